@@ -1,0 +1,16 @@
+//! What several ravel crates need: a polynomial fingerprint that rolls forwards and backwards.
+//!
+//! ```
+//! use ravel_core::Fingerprint;
+//!
+//! let fingerprint = Fingerprint::seeded(7);
+//! let window = fingerprint.window(3);
+//! let rav = fingerprint.of(*b"rav");
+//! let ave = window.roll(rav, b'r', b'e');
+//! assert_eq!(ave, fingerprint.of(*b"ave"));
+//! assert_eq!(window.unroll(ave, b'r', b'e'), rav);
+//! ```
+
+mod fingerprint;
+
+pub use fingerprint::{Fingerprint, FingerprintError, Window};

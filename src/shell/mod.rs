@@ -1,0 +1,9 @@
+//! What every command shares: files, text, terminals and exit codes.
+
+pub mod color;
+pub mod exit;
+pub mod input;
+pub mod output;
+pub mod progress;
+pub mod source;
+pub mod text;
