@@ -1,0 +1,90 @@
+//! The linear-time fallback for many patterns: Aho and Corasick's automaton, whose matches come
+//! ordered by their ends and are here reordered by their starts.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use aho_corasick::automaton::OverlappingState;
+use aho_corasick::{AhoCorasick, AhoCorasickKind, Input};
+
+use crate::Match;
+use crate::case::Case;
+use crate::lane::Pattern;
+
+/// A DFA takes up to 1 KiB for each byte of the patterns, and quadratic time to build for a
+/// periodic one.
+const DFA_PATTERN_BYTES: usize = 4096;
+
+pub fn build(patterns: &[Pattern], case: Case) -> AhoCorasick {
+    let build = |kind| {
+        let mut builder = AhoCorasick::builder();
+        builder.ascii_case_insensitive(case == Case::IgnoreAscii).prefilter(false).kind(Some(kind));
+        builder.build(patterns.iter().map(|pattern| &pattern.bytes))
+    };
+    let small =
+        patterns.iter().map(|pattern| pattern.bytes.len()).sum::<usize>() <= DFA_PATTERN_BYTES;
+    build(if small { AhoCorasickKind::DFA } else { AhoCorasickKind::ContiguousNFA })
+        .or_else(|_| build(AhoCorasickKind::NoncontiguousNFA))
+        .expect("the limit on the patterns' length is below the limit on states")
+}
+
+#[derive(Debug)]
+pub struct AutomatonScan<'a> {
+    automaton: &'a AhoCorasick,
+    patterns: &'a [Pattern],
+    text: &'a [u8],
+    from: usize,
+    state: OverlappingState,
+    /// Every match that ends before this offset has been seen.
+    reached: usize,
+    waiting: BinaryHeap<Reverse<Match>>,
+}
+
+impl<'a> AutomatonScan<'a> {
+    pub fn new(
+        automaton: &'a AhoCorasick,
+        patterns: &'a [Pattern],
+        text: &'a [u8],
+        from: usize,
+    ) -> Self {
+        Self {
+            automaton,
+            patterns,
+            text,
+            from,
+            state: OverlappingState::start(),
+            reached: from,
+            waiting: BinaryHeap::new(),
+        }
+    }
+
+    pub fn next(&mut self, floor: usize) -> Option<Match> {
+        if floor > self.reached {
+            *self = Self::new(self.automaton, self.patterns, self.text, floor);
+        }
+        loop {
+            let first = self.waiting.peek().map(|first| first.0);
+            let settled =
+                |first: Match| first.shift + self.automaton.max_pattern_len() < self.reached;
+            if self.reached == usize::MAX || first.is_some_and(settled) {
+                let Reverse(first) = self.waiting.pop()?;
+                if first.shift >= floor {
+                    return Some(first);
+                }
+            } else {
+                self.advance();
+            }
+        }
+    }
+
+    fn advance(&mut self) {
+        self.automaton.find_overlapping(Input::new(self.text).range(self.from..), &mut self.state);
+        let Some(found) = self.state.get_match() else {
+            self.reached = usize::MAX;
+            return;
+        };
+        self.reached = found.end();
+        let pattern = self.patterns[found.pattern()].index;
+        self.waiting.push(Reverse(Match { shift: found.start(), pattern }));
+    }
+}

@@ -1,0 +1,9 @@
+//! The default engine: a fast filter proposes shifts, and a linear-time matcher stands behind it.
+
+mod automaton;
+mod grams;
+mod set;
+mod single;
+
+pub use set::{Set, SetScan};
+pub use single::{Single, SingleScan};

@@ -1,0 +1,174 @@
+//! One pattern: a vector filter that learns from its mistakes, before Morris and Pratt's matcher.
+//!
+//! The filter starts with the pattern's two rarest bytes. While false candidates come too often,
+//! the position at which the latest one failed becomes another probe. English stays at two or
+//! three probes, DNA settles near six, and periodic text soon gets the probe that breaks the period.
+//!
+//! Candidates are verified from where the last comparison stopped, by way of the pattern's
+//! borders, so the time is linear however many there are.
+
+use std::cmp::Reverse;
+
+use crate::Match;
+use crate::case::Case;
+use crate::lane::Pattern;
+use crate::vector::{Candidates, MAX_PROBES, Probe, Vectors};
+
+/// The filter is reviewed after this many false candidates.
+const MISSES_PER_REVIEW: usize = 12;
+/// A false candidate costs about as much as one more probe over this many bytes.
+const BYTES_PER_MISS: usize = 2048;
+
+#[derive(Debug)]
+pub struct Single {
+    pattern: Pattern,
+    /// For each length, the longest proper prefix of that prefix of the pattern that also ends it.
+    borders: Box<[u32]>,
+    first_probes: Probes,
+    case: Case,
+    vectors: Vectors,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Probes {
+    slots: [Probe; MAX_PROBES],
+    len: usize,
+}
+
+impl Probes {
+    fn add(&mut self, pattern: &[u8], offset: usize, case: Case) {
+        if let Some(slot) = self.slots.get_mut(self.len) {
+            let byte = pattern[offset];
+            *slot = Probe { offset: offset as u32, byte, blur: case.blur_for(byte) };
+            self.len += 1;
+        }
+    }
+}
+
+impl Single {
+    pub fn new(pattern: Pattern, case: Case, vectors: Vectors) -> Self {
+        let mut first_probes = Probes::default();
+        for offset in rarest_two(&pattern.bytes) {
+            first_probes.add(&pattern.bytes, offset, case);
+        }
+        Self { borders: borders(&pattern.bytes), pattern, first_probes, case, vectors }
+    }
+
+    pub fn scan<'a>(&'a self, text: &'a [u8]) -> SingleScan<'a> {
+        SingleScan {
+            single: self,
+            text,
+            probes: self.first_probes,
+            candidates: Candidates::default(),
+            shift: 0,
+            matched: 0,
+            misses: 0,
+            reviewed_at: 0,
+        }
+    }
+}
+
+#[derive(Debug)]
+pub struct SingleScan<'a> {
+    single: &'a Single,
+    text: &'a [u8],
+    probes: Probes,
+    candidates: Candidates,
+    /// No match is left before `shift`, and `matched` bytes are known to match there.
+    shift: usize,
+    matched: usize,
+    misses: usize,
+    reviewed_at: usize,
+}
+
+impl SingleScan<'_> {
+    #[inline]
+    pub fn next(&mut self, floor: usize) -> Option<Match> {
+        let Single { pattern, case, .. } = self.single;
+        loop {
+            let shift = self.next_candidate(floor)?;
+            if shift < floor || !self.align(shift) {
+                continue;
+            }
+            let known = self.matched;
+            self.matched +=
+                case.common_prefix(&self.text[shift + known..], &pattern.bytes[known..]);
+            if self.matched == pattern.bytes.len() {
+                return Some(Match { shift, pattern: pattern.index });
+            }
+            self.learn_from_miss();
+        }
+    }
+
+    #[inline]
+    fn next_candidate(&mut self, floor: usize) -> Option<usize> {
+        if self.candidates.mask == 0 || self.candidates.end <= floor {
+            let end = (self.text.len() + 1).saturating_sub(self.single.pattern.bytes.len());
+            let from = self.candidates.end.max(floor);
+            if from >= end {
+                return None;
+            }
+            let probes = &self.probes.slots[..self.probes.len];
+            self.candidates = self.single.vectors.by_probes(probes, self.text, from, end);
+        }
+        Some(self.candidates.start + self.candidates.pop()?)
+    }
+
+    /// Slides the pattern up to `shift`, unless what has been read rules a match there out.
+    #[inline]
+    fn align(&mut self, shift: usize) -> bool {
+        if self.shift + self.matched <= shift {
+            (self.shift, self.matched) = (shift, 0);
+        }
+        while self.shift < shift {
+            let border = self.single.borders[self.matched] as usize;
+            self.shift += self.matched - border;
+            self.matched = border;
+        }
+        self.shift == shift
+    }
+
+    #[inline]
+    fn learn_from_miss(&mut self) {
+        self.misses += 1;
+        if self.misses == MISSES_PER_REVIEW {
+            if self.shift - self.reviewed_at < MISSES_PER_REVIEW * BYTES_PER_MISS {
+                self.probes.add(&self.single.pattern.bytes, self.matched, self.single.case);
+                // The rest of this block has not met the new probe, and must not be held against it.
+                self.candidates = Candidates { start: 0, end: self.shift + 1, mask: 0 };
+            }
+            (self.misses, self.reviewed_at) = (0, self.shift);
+        }
+    }
+}
+
+fn borders(pattern: &[u8]) -> Box<[u32]> {
+    let mut borders = vec![0; pattern.len() + 1];
+    let mut border = 0;
+    for (at, &byte) in pattern.iter().enumerate().skip(1) {
+        while border > 0 && pattern[border] != byte {
+            border = borders[border] as usize;
+        }
+        border += usize::from(pattern[border] == byte);
+        borders[at + 1] = border as u32;
+    }
+    borders.into()
+}
+
+/// The offsets of the two bytes that text is least likely to have, different bytes if possible.
+fn rarest_two(pattern: &[u8]) -> impl Iterator<Item = usize> {
+    let offsets = 0..pattern.len().min(256);
+    let first = offsets.clone().max_by_key(|&at| (rarity(pattern[at]), Reverse(at)));
+    let others = offsets.filter(|&at| Some(at) != first);
+    let first_byte = first.map(|at| pattern[at]);
+    let second = others.max_by_key(|&at| (Some(pattern[at]) != first_byte, rarity(pattern[at])));
+    first.into_iter().chain(second)
+}
+
+/// A first guess only, from prose and source code: the filter corrects itself.
+fn rarity(byte: u8) -> usize {
+    const COMMONEST_FIRST: &[u8] = b" \0etaoinsr\nlhdcu.mpf,g_ybw-()01v\"=k/2:TSAEICxRNOLP";
+    let starts_utf8_sequence = (0xc2..=0xef).contains(&byte);
+    let listed = COMMONEST_FIRST.iter().position(|&common| common == byte);
+    if starts_utf8_sequence { 1 } else { listed.unwrap_or(COMMONEST_FIRST.len()) }
+}
