@@ -1,5 +1,6 @@
 //! The `ravel` command line: one module a command, over the conventions in [`shell`].
 
+mod find;
 mod shell;
 
 use std::process::ExitCode;
@@ -15,12 +16,16 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    Find(find::Args),
+}
 
 fn main() -> ExitCode {
     shell::exit::finish(run(Cli::parse().command))
 }
 
 fn run(command: Command) -> anyhow::Result<shell::exit::Outcome> {
-    match command {}
+    match command {
+        Command::Find(args) => find::run(args),
+    }
 }

@@ -27,14 +27,16 @@ pub fn open(path: &Path) -> Result<Box<dyn Read + Send>> {
 /// Reads the exact bytes of `path`, and refuses more than `limit` of them.
 pub fn read(path: &Path, limit: u64) -> Result<Vec<u8>> {
     let stated = if is_stdin(path) { 0 } else { path.metadata().map_or(0, |file| file.len()) };
-    let within_limit = |len: u64| {
-        ensure!(len <= limit, "{}: larger than the limit of {limit} bytes", name(path));
-        Ok(())
-    };
-    within_limit(stated)?;
+    check_limit(path, stated, limit)?;
     let mut bytes = Vec::with_capacity(stated as usize);
     let mut reader = open(path)?.take(limit.saturating_add(1));
     reader.read_to_end(&mut bytes).with_context(|| name(path))?;
-    within_limit(bytes.len() as u64)?;
+    check_limit(path, bytes.len() as u64, limit)?;
     Ok(bytes)
+}
+
+/// Refuses `path` if its `len` bytes are more than `limit`.
+pub fn check_limit(path: &Path, len: u64, limit: u64) -> Result<()> {
+    ensure!(len <= limit, "{}: larger than the limit of {limit} bytes", name(path));
+    Ok(())
 }

@@ -2,8 +2,10 @@
 
 pub mod color;
 pub mod exit;
+pub mod fasta;
 pub mod input;
 pub mod output;
 pub mod progress;
 pub mod source;
 pub mod text;
+pub mod unpack;
