@@ -9,7 +9,8 @@ use memchr::{memchr2, memrchr2};
 use super::input::Bytes;
 use crate::shell::unpack::Stream;
 
-const MAPPED_BLOCK: usize = 1 << 20;
+/// Small enough that a second pass, to count lines or fold case, finds the block in the L2 cache.
+const SLICE_BLOCK: usize = 256 << 10;
 const STREAM_BLOCK: usize = 128 << 10;
 /// An overlap is searched twice. Up to this size, that is no reason to wait for more input.
 const NEGLIGIBLE_OVERLAP: usize = 4096;
@@ -55,9 +56,9 @@ impl<'a> Blocks<'a> {
     fn next_bytes(&mut self) -> (Cow<'a, [u8]>, usize) {
         let stream = match &mut self.source {
             Bytes::Stream(stream) => stream,
-            Bytes::Mapped(map) => {
-                let rest = &map[self.offset as usize..];
-                let (owned, len) = self.cut.of_map(rest).unwrap_or((rest.len(), rest.len()));
+            Bytes::Slice(all) => {
+                let rest = &all[self.offset as usize..];
+                let (owned, len) = self.cut.of_slice(rest).unwrap_or((rest.len(), rest.len()));
                 self.ended = owned == rest.len();
                 return (rest[..len].into(), owned);
             }
@@ -113,14 +114,14 @@ impl<'a> Iterator for Blocks<'a> {
 
 impl Cut {
     /// The bytes owned and the bytes in all of the first block in `rest`, unless it takes all.
-    fn of_map(self, rest: &[u8]) -> Option<(usize, usize)> {
+    fn of_slice(self, rest: &[u8]) -> Option<(usize, usize)> {
         match self {
             Self::Lines { other_end } => {
-                let end = MAPPED_BLOCK + memchr2(b'\n', other_end, rest.get(MAPPED_BLOCK - 1..)?)?;
+                let end = SLICE_BLOCK + memchr2(b'\n', other_end, rest.get(SLICE_BLOCK - 1..)?)?;
                 Some((end, end))
             }
             Self::Overlapping { overlap, .. } => {
-                let owned = MAPPED_BLOCK.max(4 * overlap);
+                let owned = SLICE_BLOCK.max(4 * overlap);
                 (owned + overlap < rest.len()).then_some((owned, owned + overlap))
             }
         }

@@ -6,17 +6,16 @@
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 
+use ravel_search::Finder;
+
 /// Lower-case letters that their own upper-case form does not lead back to.
 const SIDE_FORMS: &str = "µıſǅǈǋǲ\u{345}ςϐϑϕϖϰϱϵᲀᲁᲂᲃᲄᲅᲆᲇᲈẛ\u{1fbe}";
 
 /// Rewrites the other forms of the patterns' characters into the forms that the patterns then have.
-#[derive(Default)]
 pub struct Folder {
-    /// Sorted.
+    /// Finds the first character of each rewrite.
+    finder: Finder,
     rewrites: Vec<(char, char)>,
-    /// For the low six bits of a character's last byte, the first bytes that it comes with in
-    /// `rewrites`, as bits. Most characters are passed over by this test alone.
-    leads_by_last: Vec<u64>,
 }
 
 pub struct Folded<'a> {
@@ -52,27 +51,21 @@ impl Folder {
                 !from.is_ascii() && from != to && targets.contains(&to) && keep(from, to)
             })
             .collect();
-        let mut leads_by_last = vec![0; 64];
-        for (from, _) in &rewrites {
-            let bytes = from.to_string().into_bytes();
-            leads_by_last[usize::from(bytes[bytes.len() - 1] & 63)] |= 1 << (bytes[0] & 63);
-        }
-        Self { rewrites: rewrites.into_iter().collect(), leads_by_last }
+        let finder = Finder::builder().build(rewrites.iter().map(|(from, _)| from.to_string()));
+        let finder = finder.expect("there are few cased characters, and none is empty");
+        Self { finder, rewrites: rewrites.into_iter().collect() }
     }
 
     pub fn fold<'a>(&self, text: &'a [u8]) -> Folded<'a> {
         let (mut bytes, mut moves, mut copied) = (Vec::new(), Vec::new(), 0);
-        let groups = text.chunks(128).enumerate().take_while(|_| !self.rewrites.is_empty());
-        for (index, group) in groups.filter(|(_, group)| !group.is_ascii()) {
-            for at in (index * 128..).take(group.len()).filter(|&at| text[at] >= 0xc2) {
-                let Some((from, to)) = self.rewrite_at(&text[at..]) else { continue };
-                bytes.reserve(text.len() - copied);
-                bytes.extend_from_slice(&text[copied..at]);
-                bytes.extend_from_slice(to.encode_utf8(&mut [0; 4]).as_bytes());
-                copied = at + from.len_utf8();
-                if from.len_utf8() != to.len_utf8() {
-                    moves.push((bytes.len(), copied));
-                }
+        for found in self.finder.find(text) {
+            let (from, to) = self.rewrites[found.pattern];
+            bytes.reserve(text.len() - copied);
+            bytes.extend_from_slice(&text[copied..found.shift]);
+            bytes.extend_from_slice(to.encode_utf8(&mut [0; 4]).as_bytes());
+            copied = found.shift + from.len_utf8();
+            if from.len_utf8() != to.len_utf8() {
+                moves.push((bytes.len(), copied));
             }
         }
         if copied == 0 {
@@ -80,18 +73,6 @@ impl Folder {
         }
         bytes.extend_from_slice(&text[copied..]);
         Folded { bytes: bytes.into(), moves }
-    }
-
-    #[inline]
-    fn rewrite_at(&self, text: &[u8]) -> Option<(char, char)> {
-        let bytes = text.get(..text[0].leading_ones() as usize)?;
-        if self.leads_by_last[usize::from(bytes[bytes.len() - 1] & 63)] >> (bytes[0] & 63) & 1 == 0
-        {
-            return None;
-        }
-        let from = str::from_utf8(bytes).ok()?.chars().next()?;
-        let index = self.rewrites.binary_search_by_key(&from, |rewrite| rewrite.0).ok()?;
-        Some(self.rewrites[index])
     }
 }
 

@@ -1,7 +1,7 @@
-//! One opened file: mapped if it is large and plain, else a stream.
+//! One opened file: read whole if it is small, mapped if it is large, else a stream.
 
 use std::fs::{File, Metadata};
-use std::io::{self, Seek};
+use std::io::{self, Cursor, Read, Seek};
 use std::os::fd::AsFd;
 use std::path::Path;
 use std::sync::Arc;
@@ -11,37 +11,43 @@ use super::report::Failure;
 use crate::shell::input;
 use crate::shell::unpack::{self, Stream};
 
+/// Up to this size a file is read in one call.
+const SMALL_BYTES: u64 = 256 << 10;
 /// Below this size, neither a map nor a second thread pays.
-const LARGE_BYTES: u64 = 1 << 20;
+const LARGE_BYTES: u64 = 2 << 20;
 
 pub struct Input<'a> {
-    pub stream: Stream,
     pub metadata: Metadata,
-    /// The file, if the stream gives all its bytes unchanged and they are worth mapping.
-    mappable: Option<Arc<File>>,
+    content: Content,
     path: &'a Path,
 }
 
+enum Content {
+    Whole(Vec<u8>),
+    /// A file worth mapping, and a stream of the same bytes.
+    Mappable(Arc<File>, Stream),
+    Stream(Stream),
+}
+
 pub enum Bytes<'a> {
-    Mapped(&'a [u8]),
+    Slice(&'a [u8]),
     Stream(Stream),
 }
 
 impl<'a> Input<'a> {
+    /// Opens `path`, and unpacks it unless the `raw` bytes are wanted.
     pub fn open(path: &'a Path, raw: bool) -> io::Result<Self> {
-        let mut file = Arc::new(if input::is_stdin(path) {
+        let file: File = if input::is_stdin(path) {
             io::stdin().as_fd().try_clone_to_owned()?.into()
         } else {
             File::open(path)?
-        });
+        };
         let metadata = file.metadata()?;
-        let mut mappable = is_large(&metadata) && file.stream_position()? == 0;
-        let mut stream = unpack::buffered(file.clone());
-        if !raw {
-            mappable &= !unpack::is_packed(stream.fill_buf()?);
-            stream = unpack::unpack(stream)?;
+        let mut content = Content::of(file, &metadata)?;
+        if !raw && unpack::may_be_packed(content.head()?) {
+            content = Content::Stream(unpack::unpack(content.into_stream())?);
         }
-        Ok(Self { stream, metadata, mappable: mappable.then_some(file), path })
+        Ok(Self { metadata, content, path })
     }
 
     /// A pipe or a terminal: reading may wait, so results are not held back for more input.
@@ -54,20 +60,59 @@ impl<'a> Input<'a> {
     }
 
     pub fn is_mappable(&self) -> bool {
-        self.mappable.is_some()
+        matches!(self.content, Content::Mappable(..))
+    }
+
+    pub fn into_stream(self) -> Stream {
+        self.content.into_stream()
     }
 
     pub fn with_bytes(
         self,
         search: impl FnOnce(Bytes) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
-        let mapped =
-            self.mappable.as_deref().map(|file| Mapping::new(file, &input::name(self.path)));
-        // Some file systems cannot map, and the stream is as good.
-        let Some(Ok(mapping)) = mapped else { return search(Bytes::Stream(self.stream)) };
-        let result = search(Bytes::Mapped(mapping.bytes()));
-        mapping.check_size().map_err(Failure::Read)?;
-        result
+        match &self.content {
+            Content::Whole(bytes) => return search(Bytes::Slice(bytes)),
+            Content::Mappable(file, _) => {
+                // Some file systems cannot map, and then the stream serves.
+                if let Ok(mapping) = Mapping::new(file, &input::name(self.path)) {
+                    let result = search(Bytes::Slice(mapping.bytes()));
+                    return mapping.check_size().map_err(Failure::Read).and(result);
+                }
+            }
+            Content::Stream(_) => {}
+        }
+        search(Bytes::Stream(self.into_stream()))
+    }
+}
+
+impl Content {
+    fn of(mut file: File, metadata: &Metadata) -> io::Result<Self> {
+        // Files in /proc claim to be empty, and are not.
+        if metadata.is_file() && (1..=SMALL_BYTES).contains(&metadata.len()) {
+            let mut bytes = Vec::with_capacity(metadata.len() as usize);
+            file.take(metadata.len()).read_to_end(&mut bytes)?;
+            Ok(Self::Whole(bytes))
+        } else if is_large(metadata) && file.stream_position()? == 0 {
+            let file = Arc::new(file);
+            Ok(Self::Mappable(file.clone(), unpack::buffered(file)))
+        } else {
+            Ok(Self::Stream(unpack::buffered(file)))
+        }
+    }
+
+    fn head(&mut self) -> io::Result<&[u8]> {
+        match self {
+            Self::Whole(bytes) => Ok(bytes),
+            Self::Mappable(_, stream) | Self::Stream(stream) => stream.fill_buf(),
+        }
+    }
+
+    fn into_stream(self) -> Stream {
+        match self {
+            Self::Whole(bytes) => Box::new(Cursor::new(bytes)),
+            Self::Mappable(_, stream) | Self::Stream(stream) => stream,
+        }
     }
 }
 

@@ -61,7 +61,7 @@ impl Search {
         match self {
             Self::Lines(search) => input.with_bytes(|bytes| search.run(bytes, report)),
             Self::Shifts(search) => input.with_bytes(|bytes| search.run(bytes, report)),
-            Self::Sequences(search) => search.run(input.stream, report),
+            Self::Sequences(search) => search.run(input.into_stream(), report),
         }
     }
 }

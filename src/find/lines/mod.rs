@@ -43,7 +43,7 @@ impl LineSearch {
 
     pub fn run(&self, mut bytes: Bytes, report: &mut FileReport) -> Result<(), Failure> {
         let head = match &mut bytes {
-            Bytes::Mapped(map) => map,
+            Bytes::Slice(all) => all,
             Bytes::Stream(stream) => stream.fill_buf().map_err(Failure::Read)?,
         };
         let probed = &head[..head.len().min(BINARY_PROBE_BYTES)];

@@ -34,10 +34,11 @@ struct Rendered {
     resume: Option<usize>,
 }
 
-/// Searches each batch, and prints what `format` makes of each match.
+/// Lets `prepare` see each batch, searches it, and prints what `format` makes of each match.
 fn print_rows<B: Batch>(
     batches: impl Iterator<Item = Result<B, Failure>> + Send,
     finder: &Finder,
+    prepare: impl Fn(&mut B) + Sync,
     format: impl Fn(&B, Match, &mut Vec<u8>) + Sync,
     report: &mut FileReport,
 ) -> Result<(), Failure> {
@@ -64,7 +65,12 @@ fn print_rows<B: Batch>(
     };
     report.pipeline().run(
         batches,
-        |batch| batch.map(|batch| (render(&batch, 0, style.limit), batch)),
+        |batch| {
+            batch.map(|mut batch| {
+                prepare(&mut batch);
+                (render(&batch, 0, style.limit), batch)
+            })
+        },
         |done| {
             let (mut rendered, batch) = done?;
             if rendered.count > report.wanted() {

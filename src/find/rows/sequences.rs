@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::Result;
 use ravel_search::{BuildError, Finder, FinderBuilder, Match};
@@ -99,18 +100,20 @@ impl SequenceSearch {
         if alphabet == Alphabet::Protein && !self.forward_only {
             report.tally.notes.push(PROTEIN);
         }
-        let mut case_check = self.case_check();
-        let batches = std::iter::once(Ok(first)).chain(batches).inspect(|batch| {
-            if let (Some(check), Ok(batch)) = (&mut case_check, batch) {
-                check.look_at(&batch.letters);
+        let batches = std::iter::once(Ok(first)).chain(batches);
+        let (unmatched_a, case_note) = self.unmatched_case();
+        let met_case = AtomicBool::new(false);
+        let check_case = |batch: &mut Sequences| {
+            if !self.ignore_case && has_letter_like(unmatched_a, &batch.letters) {
+                met_case.store(true, Ordering::Relaxed);
             }
-        });
+        };
         let format = |batch: &Sequences, found: Match, rows: &mut Vec<u8>| {
             let site = self.site(batch, found);
             if json { site.write_json(path, rows) } else { site.write_bed(rows) }
         };
-        let result = print_rows(batches, self.finder(alphabet)?, format, report);
-        report.tally.notes.extend(case_check.filter(|check| check.met).map(|check| check.note));
+        let result = print_rows(batches, self.finder(alphabet)?, check_case, format, report);
+        report.tally.notes.extend(met_case.into_inner().then_some(case_note));
         result
     }
 
@@ -128,14 +131,14 @@ impl SequenceSearch {
         finder.as_ref().map_err(|error| Failure::Content(error.clone().into()))
     }
 
-    fn case_check(&self) -> Option<CaseCheck> {
+    /// The letter `a` in the case that the patterns cannot match, and what to say on meeting it.
+    fn unmatched_case(&self) -> (u8, &'static str) {
         let mut letters = self.patterns.iter().flat_map(|pattern| &pattern.bytes);
-        let (first, note) = if letters.any(u8::is_ascii_uppercase) {
+        if letters.any(u8::is_ascii_uppercase) {
             (b'a', SOFT_MASKED)
         } else {
             (b'A', LOWER_CASE_PATTERN)
-        };
-        (!self.ignore_case).then_some(CaseCheck { first, note, met: false })
+        }
     }
 
     fn site<'a>(&'a self, batch: &'a Sequences, found: Match) -> Site<'a> {
@@ -146,20 +149,10 @@ impl SequenceSearch {
     }
 }
 
-/// Watches for letters in the case that the patterns cannot match.
-struct CaseCheck {
-    /// `a` or `A`.
-    first: u8,
-    note: &'static str,
-    met: bool,
-}
-
-impl CaseCheck {
-    fn look_at(&mut self, letters: &[u8]) {
-        // A minimum, unlike a search that stops early, compiles to vector instructions.
-        let nearest = || letters.iter().map(|letter| letter.wrapping_sub(self.first)).min();
-        self.met = self.met || nearest().is_some_and(|distance| distance < 26);
-    }
+/// Whether a letter is in the same case as `a`, which is `a` or `A`.
+fn has_letter_like(a: u8, letters: &[u8]) -> bool {
+    // A minimum, unlike a search that stops early, compiles to vector instructions.
+    letters.iter().fold(u8::MAX, |nearest, letter| nearest.min(letter.wrapping_sub(a))) < 26
 }
 
 struct Site<'a> {

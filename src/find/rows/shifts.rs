@@ -61,14 +61,13 @@ impl ShiftSearch {
             rows.push(b'\n');
         };
         let cut = Cut::Overlapping { overlap: self.finder.overlap(), circular: self.circular };
-        let blocks = Blocks::new(bytes, cut, report.live).map(|block| {
-            let mut block = block.map_err(Failure::Read)?;
+        let blocks = Blocks::new(bytes, cut, report.live).map(|block| block.map_err(Failure::Read));
+        let fold = |block: &mut Block| {
             if let Cow::Owned(folded) = self.folder.fold(&block.bytes).bytes {
                 block.bytes = folded.into();
             }
-            Ok(block)
-        });
-        print_rows(blocks, &self.finder, format, report)
+        };
+        print_rows(blocks, &self.finder, fold, format, report)
     }
 }
 

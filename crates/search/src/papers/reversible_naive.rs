@@ -41,12 +41,7 @@ impl<'a> NaiveMachine<'a> {
     /// Takes one step, or returns `false` at the end of the run.
     #[inline]
     pub fn step_forward(&mut self) -> bool {
-        if self.s == self.problem.shift_count() {
-            return false;
-        }
-        call_match(&self.problem, self.s, &mut self.valid);
-        self.s += 1;
-        true
+        step(&self.problem, &mut self.s, &mut self.valid)
     }
 
     /// Undoes one step, or returns `false` at the start of the run.
@@ -66,7 +61,10 @@ impl<'a> NaiveMachine<'a> {
 
     /// Moves each shift out as it is found, so that a long run needs no stack.
     pub(crate) fn next_shift(&mut self) -> Option<usize> {
-        while self.valid.is_empty() && self.step_forward() {}
+        // Copies that can stay in registers.
+        let (problem, mut s) = (self.problem, self.s);
+        while self.valid.is_empty() && step(&problem, &mut s, &mut self.valid) {}
+        self.s = s;
         self.valid.pop()
     }
 }
@@ -81,8 +79,19 @@ pub(super) fn exact_problem<'a>(
     Ok(Problem { text, pattern, case: Case::Exact })
 }
 
+/// One round of lines 19 to 21, if one is left.
+#[inline(always)]
+fn step(problem: &Problem, s: &mut usize, valid: &mut Vec<usize>) -> bool {
+    if *s >= problem.shift_count() {
+        return false;
+    }
+    call_match(problem, *s, valid);
+    *s += 1;
+    true
+}
+
 /// Lines 6 to 16: pushes `s` if it is valid, and leaves nothing else behind.
-#[inline]
+#[inline(always)]
 pub(super) fn call_match(problem: &Problem, s: usize, valid: &mut Vec<usize>) {
     let m = problem.pattern.len();
     let mut i = problem.compare(s);
@@ -92,7 +101,7 @@ pub(super) fn call_match(problem: &Problem, s: usize, valid: &mut Vec<usize>) {
     } else {
         uncall_compare(problem, s, &mut i);
     }
-    assert_eq!(i, 0, "delocal int i = 0");
+    assert!(i == 0, "delocal int i = 0");
 }
 
 /// Lines 16 to 6: the exit test chooses the branch, and each statement is inverted.
@@ -100,7 +109,7 @@ pub(super) fn uncall_match(problem: &Problem, s: usize, valid: &mut Vec<usize>) 
     let m = problem.pattern.len();
     let mut i = if valid.pop_if(|top| *top == s).is_some() { m } else { problem.compare(s) };
     uncall_compare(problem, s, &mut i);
-    assert_eq!(i, 0, "local int i = 0");
+    assert!(i == 0, "local int i = 0");
 }
 
 /// Lines 4 to 2: walks `i` back over the letters that matched.
