@@ -138,7 +138,7 @@ impl Totals<'_> {
                 searcher.search_in_turn(&path, &mut self.out)
             }
         };
-        self.out.end_file(tally.count > 0);
+        self.out.end_file(&tally)?;
         self.found |= tally.count > 0;
         for note in tally.notes {
             self.out.aside(|| exit::complain(format_args!("{}: {note}", input::name(&path))))?;

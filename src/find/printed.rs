@@ -3,7 +3,7 @@
 use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 use std::path::Path;
 
-use super::report::Style;
+use super::report::{Style, Tally};
 use crate::shell::progress::Progress;
 
 const BUFFER_BYTES: usize = 64 << 10;
@@ -34,8 +34,10 @@ impl<'a> Printed<'a> {
         }
     }
 
-    pub fn end_file(&mut self, found: bool) {
-        self.found_earlier |= found;
+    pub fn end_file(&mut self, tally: &Tally) -> io::Result<()> {
+        self.found_earlier |= tally.count > 0;
+        // With -o a group may print nothing, and grep still sets it apart.
+        if tally.has_group { self.write(&[]).map(drop) } else { Ok(()) }
     }
 
     /// Lets `print` write to stderr, after all rows so far.

@@ -126,6 +126,8 @@ pub fn row_name(path: &Path) -> Cow<'_, [u8]> {
 #[derive(Default)]
 pub struct Tally {
     pub count: u64,
+    /// Whether a group of lines came to be printed.
+    pub has_group: bool,
     /// Remarks for stderr.
     pub notes: Vec<&'static str>,
 }

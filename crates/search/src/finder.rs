@@ -12,7 +12,7 @@ use crate::{Matches, StreamMatches};
 const PATTERN_BYTES_LIMIT: usize = 1 << 28;
 /// Up to this many patterns, a filter each beats a filter for all.
 const SEPARATE_PATTERNS: usize = 2;
-/// Up to this many patterns, one set serves whatever their lengths.
+/// Up to this many patterns, one set serves all that are longer than a byte.
 const MIXED_SET_PATTERNS: usize = 16;
 
 /// The algorithm behind a [`Finder`]. All give the same matches in the same order.
@@ -120,8 +120,10 @@ impl FinderBuilder {
         let mut groups: [Vec<Pattern>; 3] = Default::default();
         for pattern in patterns {
             let group = match pattern.bytes.len() {
-                ..=2 => 0,
-                len if len < 7 || mixed => 1,
+                1 => 0,
+                _ if mixed => 1,
+                2 => 0,
+                ..7 => 1,
                 _ => 2,
             };
             groups[group].push(pattern);

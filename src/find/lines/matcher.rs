@@ -72,9 +72,9 @@ impl LineMatcher {
         true
     }
 
-    /// Calls `visit` on the leftmost, longest matches in `line` that do not overlap.
-    pub fn each_match(&self, line: &[u8], mut visit: impl FnMut(Range<usize>)) {
-        let folded = self.folder.fold(line);
+    /// The leftmost, longest matches in `text` that do not overlap.
+    pub fn matches(&self, text: &[u8]) -> Vec<Range<usize>> {
+        let (folded, mut chosen) = (self.folder.fold(text), Vec::new());
         let mut matches = self.finder.find(&folded.bytes);
         let mut next = self.next_match(&mut matches, &folded.bytes);
         while let Some(mut best) = next {
@@ -86,8 +86,9 @@ impl LineMatcher {
                     _ => break,
                 }
             }
-            visit(folded.original(best.start)..folded.original(best.end));
+            chosen.push(folded.original(best.start)..folded.original(best.end));
         }
+        chosen
     }
 
     #[inline]

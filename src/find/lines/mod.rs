@@ -31,6 +31,8 @@ struct Selection<'a> {
     count: u64,
     /// Each with the number of lines before it in the block. Empty if lines are only counted.
     lines: Vec<(Range<usize>, u64)>,
+    /// Empty unless matches are shown.
+    matches: Vec<Range<usize>>,
     /// All line counts are 0 unless lines are numbered.
     line_ends: u64,
 }
@@ -98,7 +100,11 @@ impl LineSearch {
             self.matcher.each_line(text, select);
         }
         let line_ends = count_lines_to(text.len());
-        Selection { block, count, lines, line_ends }
+        let shows_matches = prints && (style.json || style.color || self.layout.only_matches);
+        let has_matches = count > 0 || self.invert;
+        let matches =
+            if shows_matches && has_matches { self.matcher.matches(text) } else { Vec::new() };
+        Selection { block, count, lines, matches, line_ends }
     }
 }
 

@@ -16,7 +16,7 @@ const WRITE_BYTES: usize = 64 << 10;
 pub struct Layout {
     pub numbers_lines: bool,
     shows_offsets: bool,
-    only_matches: bool,
+    pub only_matches: bool,
     before: usize,
     after: usize,
 }
@@ -44,6 +44,9 @@ struct Line<'a> {
     text: Cow<'a, [u8]>,
     number: u64,
     offset: u64,
+    /// Ranges in the block, in which the line starts at `start`.
+    matches: Cow<'a, [Range<usize>]>,
+    start: usize,
 }
 
 #[derive(Serialize)]
@@ -112,6 +115,7 @@ impl<'a> Printer<'a> {
                 self.format(&held, Role::Context, report);
             }
             self.format(&line, Role::Selected, report);
+            report.tally.has_group = true;
             (at, lines_passed, self.after_owed) = (range.end, index + 1, self.search.layout.after);
             if self.rows.len() >= WRITE_BYTES {
                 report.write(&self.rows)?;
@@ -126,7 +130,17 @@ impl<'a> Printer<'a> {
     fn line<'b>(&self, selection: &'b Selection, range: Range<usize>, index: u64) -> Line<'b> {
         let offset = selection.block.offset + range.start as u64;
         let number = self.lines_before_block + index + 1;
-        Line { text: selection.block.bytes[range].into(), number, offset }
+        let later = &selection.matches
+            [selection.matches.partition_point(|found| found.start < range.start)..];
+        let matches =
+            later[..later.iter().take_while(|found| found.start < range.end).count()].into();
+        Line {
+            start: range.start,
+            text: selection.block.bytes[range].into(),
+            number,
+            offset,
+            matches,
+        }
     }
 
     /// Prints the first lines of a gap between selected lines, and holds its last.
@@ -155,8 +169,9 @@ impl<'a> Printer<'a> {
             if self.held.len() == before {
                 self.held.pop_front();
             }
-            let Line { text, number, offset } = self.line(selection, range, index);
-            self.held.push_back(Line { text: text.into_owned().into(), number, offset });
+            let line = self.line(selection, range, index);
+            let (text, matches) = (line.text.into_owned().into(), line.matches.into_owned().into());
+            self.held.push_back(Line { text, matches, ..line });
         }
     }
 
@@ -167,15 +182,14 @@ impl<'a> Printer<'a> {
         }
         self.printed_to = Some(line.offset + line.text.len() as u64);
         let text = line.text.strip_suffix(b"\n").unwrap_or(&line.text);
-        let shows_matches = style.json || style.color || search.layout.only_matches;
-        let mut matches = Vec::new();
-        if shows_matches && (role == Role::Selected) != search.invert {
-            search.matcher.each_match(text, |found| matches.push(found));
-        }
+        // After the last line that -m allows, grep shows no matches in the context.
+        let shown = if (role == Role::Selected) != search.invert { &line.matches[..] } else { &[] };
+        let matches = shown.iter().map(|found| found.start - line.start..found.end - line.start);
         if style.json {
             let (path, text) =
                 (String::from_utf8_lossy(report.name), String::from_utf8_lossy(text));
-            let (offset, selected) = (line.offset, role == Role::Selected);
+            let (offset, selected, matches) =
+                (line.offset, role == Role::Selected, matches.collect());
             json_row(
                 &mut self.rows,
                 &JsonLine { path, line: line.number, offset, selected, text, matches },
@@ -205,7 +219,12 @@ impl<'a> Printer<'a> {
     }
 }
 
-fn highlight(rows: &mut Vec<u8>, text: &[u8], matches: Vec<Range<usize>>, style: &Style) {
+fn highlight(
+    rows: &mut Vec<u8>,
+    text: &[u8],
+    matches: impl Iterator<Item = Range<usize>>,
+    style: &Style,
+) {
     let mut at = 0;
     for found in matches {
         rows.extend_from_slice(&text[at..found.start]);

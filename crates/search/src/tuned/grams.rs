@@ -164,28 +164,32 @@ impl Grams {
 
     /// The first of the places `from`, `from + stride`, ... before `end` whose grams may be in the
     /// table. The mask is empty only at `end`.
-    #[inline]
     pub fn candidates(&self, text: &[u8], from: usize, end: usize) -> Candidates {
-        if self.shape.gram <= 8 {
-            self.candidates_by_words::<1>(text, from, end)
-        } else {
-            self.candidates_by_words::<2>(text, from, end)
+        // Short strides make the most look-ups; as constants they need no bounds checks.
+        match (self.shape.gram <= 8, self.shape.stride) {
+            (true, 1) => self.candidates_by_words::<1>(text, from, end, 1),
+            (true, 2) => self.candidates_by_words::<1>(text, from, end, 2),
+            (true, 3) => self.candidates_by_words::<1>(text, from, end, 3),
+            (true, 4) => self.candidates_by_words::<1>(text, from, end, 4),
+            (true, stride) => self.candidates_by_words::<1>(text, from, end, stride),
+            (false, stride) => self.candidates_by_words::<2>(text, from, end, stride),
         }
     }
 
+    #[inline(always)]
     fn candidates_by_words<const WORDS: usize>(
         &self,
         text: &[u8],
         mut start: usize,
         end: usize,
+        stride: usize,
     ) -> Candidates {
-        let stride = self.shape.stride;
         let is_present = |hash: u64| u64::from(self.present[(hash >> self.present_shift) as usize]);
         while start < end {
             let block_end = start + BLOCK * stride;
             // Hits are gathered without branching, since no predictor can foresee them.
             let mut mask = 0;
-            if let Some(block) = text.get(start..block_end + 8 * WORDS) {
+            if let Some(block) = text[start..].get(..BLOCK * stride + 8 * WORDS) {
                 for place in (0..BLOCK).rev() {
                     let hash = self.hasher.hash_words::<WORDS>(&block[place * stride..]);
                     mask = 2 * mask + is_present(hash);
