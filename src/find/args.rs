@@ -78,7 +78,7 @@ pub struct Args {
     /// Print one JSON object a line
     #[arg(long)]
     pub json: bool,
-    /// When to colour names, numbers and matches
+    /// When to colour names, numbers and matches; auto heeds NO_COLOR
     #[arg(long, value_name = "WHEN", default_value = "auto")]
     #[arg(num_args = 0..=1, default_missing_value = "auto")]
     pub color: Color,

@@ -3,10 +3,9 @@
 use std::env;
 use std::io::IsTerminal;
 
-/// When to colour output.
+/// When to colour output. `Auto` means on a terminal, unless `NO_COLOR` is set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Color {
-    /// On a terminal, unless NO_COLOR is set
     Auto,
     Always,
     Never,
