@@ -1,11 +1,12 @@
 //! The `ravel` command line: one module a command, over the conventions in [`shell`].
 
 mod find;
+mod manual;
 mod shell;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 /// Find, shorten and reconcile strings exactly.
 #[derive(Parser)]
@@ -18,6 +19,8 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Find(find::Args),
+    Completions(manual::CompletionsArgs),
+    Man(manual::ManArgs),
 }
 
 fn main() -> ExitCode {
@@ -27,5 +30,7 @@ fn main() -> ExitCode {
 fn run(command: Command) -> anyhow::Result<shell::exit::Outcome> {
     match command {
         Command::Find(args) => find::run(args),
+        Command::Completions(args) => manual::completions(args, Cli::command()),
+        Command::Man(args) => manual::man(args, Cli::command()),
     }
 }
