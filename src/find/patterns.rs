@@ -9,7 +9,7 @@ use anyhow::{Context, Result, bail, ensure};
 use ravel_search::fasta;
 
 use super::Args;
-use crate::shell::{self, input, text, unpack};
+use crate::shell::{self, exit, input, text, unpack};
 
 const FILE_LIMIT: u64 = 256 << 20;
 
@@ -25,7 +25,9 @@ pub fn for_lines(args: &Args) -> Result<Vec<Vec<u8>>> {
     let given = args.regexp.iter().flat_map(|text| text.as_bytes().split(|&byte| byte == b'\n'));
     let mut patterns: Vec<_> = given.map(<[u8]>::to_vec).collect();
     for path in &args.file {
-        patterns.extend(lines_of(path, &read(path)?)?);
+        let lines = lines_of(path, &read(path)?)?;
+        note_unseen_bytes(path, &lines);
+        patterns.extend(lines);
     }
     Ok(patterns)
 }
@@ -40,7 +42,13 @@ pub fn for_shifts(args: &Args) -> Result<Vec<Named>> {
         };
         Ok(Named { name, bytes })
     };
-    gather(args, parse, |path, content| parse_lines(path, content, parse))
+    gather(args, parse, |path, content| {
+        let lines = lines_of(path, content)?;
+        if !args.hex {
+            note_unseen_bytes(path, &lines);
+        }
+        parse_lines(path, &lines, parse)
+    })
 }
 
 pub fn for_sequences(args: &Args) -> Result<Vec<Named>> {
@@ -57,8 +65,7 @@ pub fn for_sequences(args: &Args) -> Result<Vec<Named>> {
         if text.trim_start().starts_with(['>', '@']) {
             parse_records(path, &text)
         } else {
-            let trimmed: Vec<_> = text.lines().map(str::trim).collect();
-            parse_lines(path, trimmed.join("\n").as_bytes(), parse)
+            parse_lines(path, text.lines().map(str::trim), parse)
         }
     })
 }
@@ -96,16 +103,38 @@ fn lines_of(path: &Path, content: &[u8]) -> Result<Vec<Vec<u8>>> {
     text::lines(content).with_context(|| input::name(path))
 }
 
+/// Every byte of a pattern counts, so point out the first that an editor would not show.
+fn note_unseen_bytes(path: &Path, lines: &[Vec<u8>]) {
+    let unseen = |line: &[u8]| {
+        let valid = line.utf8_chunks().next()?.valid();
+        let (at, what) = if valid.len() < line.len() {
+            (valid.len(), "is not UTF-8")
+        } else if let Some(at) = valid.find('\u{a0}') {
+            (at, "has a non-breaking space")
+        } else {
+            let at = valid.trim_end().len();
+            (at < valid.len()).then_some((at, "ends in a blank"))?
+        };
+        Some((valid[..at].chars().count() + 1, what))
+    };
+    let first = lines.iter().zip(1..).find_map(|(line, number)| Some((number, unseen(line)?)));
+    if let Some((number, (column, what))) = first {
+        let file = input::name(path);
+        exit::complain(format_args!(
+            "{file}:{number}:{column}: note: the pattern {what}, and is matched byte for byte"
+        ));
+    }
+}
+
 fn parse_lines(
     path: &Path,
-    content: &[u8],
+    lines: impl IntoIterator<Item = impl AsRef<[u8]>>,
     parse: impl Fn(&[u8]) -> Result<Named>,
 ) -> Result<Vec<Named>> {
-    let numbered =
-        lines_of(path, content)?.into_iter().zip(1..).filter(|(line, _)| !line.is_empty());
+    let numbered = lines.into_iter().zip(1..).filter(|(line, _)| !line.as_ref().is_empty());
     numbered
         .map(|(line, number)| {
-            parse(&line).with_context(|| format!("{}:{number}:1", input::name(path)))
+            parse(line.as_ref()).with_context(|| format!("{}:{number}:1", input::name(path)))
         })
         .collect()
 }

@@ -74,7 +74,7 @@ fn every_saved_form_gives_the_same_rows() {
     let scratch = Scratch::new();
     let forms = [
         clean.into(),
-        format!("\u{feff}{}", clean.replace('\n', " \r\n")).into(),
+        format!("\u{feff}{}", clean.replace(' ', "\u{a0}").replace('\n', " \r\n")).into(),
         gzip(clean),
         utf16(clean, u16::to_le_bytes),
         "@one\nCAACGTTG\n+\n@@@@@@@@\n".into(),

@@ -183,3 +183,18 @@ fn a_late_zero_byte_is_not_printed() {
         Ran { code: 0, out: "hit\n".into(), err: "ravel: file: binary file matches\n".into() }
     );
 }
+
+#[test]
+fn bytes_of_a_pattern_that_an_editor_hides_are_pointed_out() {
+    let scratch = Scratch::with("text", "ab\n");
+    let cases: [(&[u8], _); 3] = [
+        (b"x\nab \n", "2:3: note: the pattern ends in a blank"),
+        (b"a\xc2\xa0b", "1:2: note: the pattern has a non-breaking space"),
+        (b"caf\xe9", "1:4: note: the pattern is not UTF-8"),
+    ];
+    for (list, note) in cases {
+        scratch.write("list", list);
+        let ran = scratch.find(&["-f", "list", "text"]);
+        assert!(ran.code == 1 && ran.err.starts_with(&format!("ravel: list:{note}")), "{ran:?}");
+    }
+}

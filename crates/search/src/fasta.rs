@@ -11,7 +11,7 @@
 
 use std::io::{self, BufRead};
 
-use memchr::{memchr, memchr2, memchr2_iter};
+use memchr::{memchr, memchr2, memchr2_iter, memchr3_iter};
 
 /// The longest header accepted, in bytes.
 const HEADER_LIMIT: usize = 16 << 20;
@@ -53,7 +53,9 @@ impl Record {
 }
 
 fn first_word(header: &[u8]) -> &[u8] {
-    &header[..memchr2(b' ', b'\t', header).unwrap_or(header.len())]
+    let non_breaking_space = "\u{a0}".as_bytes();
+    let is_blank = |&at: &usize| header[at] != 0xc2 || header[at..].starts_with(non_breaking_space);
+    &header[..memchr3_iter(b' ', b'\t', 0xc2, header).find(is_blank).unwrap_or(header.len())]
 }
 
 /// Iterates over whole [`Record`]s, or with [`next_id`](Self::next_id) and
