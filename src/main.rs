@@ -1,6 +1,7 @@
 //! The `ravel` command line: one module a command, over the conventions in [`shell`].
 
 mod find;
+mod janus;
 mod manual;
 mod shell;
 
@@ -19,17 +20,20 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Find(find::Args),
+    Janus(janus::Args),
     Completions(manual::CompletionsArgs),
     Man(manual::ManArgs),
 }
 
 fn main() -> ExitCode {
-    shell::exit::finish(run(Cli::parse().command))
+    let words = janus::with_equals_signs(std::env::args_os().collect());
+    shell::exit::finish(run(Cli::parse_from(words).command))
 }
 
 fn run(command: Command) -> anyhow::Result<shell::exit::Outcome> {
     match command {
         Command::Find(args) => find::run(args),
+        Command::Janus(args) => janus::run(args),
         Command::Completions(args) => manual::completions(args, Cli::command()),
         Command::Man(args) => manual::man(args, Cli::command()),
     }

@@ -1,6 +1,6 @@
 //! A progress line on stderr, for work that lasts over a second, on a terminal only.
 
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Write};
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
@@ -38,6 +38,23 @@ impl Progress {
             Some(ticker) => ticker.bar.suspend(print),
             None => print(),
         }
+    }
+
+    /// Stdout, for results that come while the line shows.
+    pub fn stdout(&self) -> impl Write + Send + '_ {
+        Beside(self)
+    }
+}
+
+struct Beside<'a>(&'a Progress);
+
+impl Write for Beside<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.suspend(|| io::stdout().write(bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        io::stdout().flush()
     }
 }
 

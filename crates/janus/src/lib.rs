@@ -1,0 +1,41 @@
+//! The reversible language Janus: check, format, invert, run and debug programs.
+//!
+//! ```
+//! use ravel_janus::{Dialect, Program, RunOptions};
+//!
+//! let source = "procedure main() int x = 1 int y  y += x * 3  x <=> y";
+//! let program = Program::new(source, Dialect::default()).unwrap();
+//! let finished = program.run(&RunOptions::default(), &mut std::io::sink())?;
+//! assert_eq!(finished.store.to_string(), "x = 3\ny = 1\n");
+//!
+//! let mut back = RunOptions::default();
+//! (back.start, back.backward) = (finished.store, true);
+//! assert_eq!(program.run(&back, &mut std::io::sink())?.store.to_string(), "x = 1\ny = 0\n");
+//! # Ok::<(), ravel_janus::Error>(())
+//! ```
+//!
+//! A program is lowered once, to a flowchart that can be read in either direction. An interpreter
+//! defines what it means. Compiled code does the same work in 64-bit words, and hands its state to
+//! the interpreter when a check fails or a number outgrows them, so the two cannot differ.
+
+mod costs;
+mod debugger;
+mod diagnostic;
+mod flow;
+mod lower;
+mod machine;
+mod matchers;
+mod native;
+mod number;
+mod program;
+mod store;
+mod syntax;
+
+pub use costs::{CostPoint, CostRow, costs};
+pub use debugger::Debugger;
+pub use diagnostic::{Call, Diagnostic, Error, Kind};
+pub use matchers::{Cost, MAX_MATCH_LEN, Matcher};
+pub use num_bigint::BigInt;
+pub use program::{Arithmetic, Backend, Dialect, Finished, Program, RunOptions, Stats};
+pub use store::{Store, Value};
+pub use syntax::{format, invert, invert_procedures};

@@ -1,0 +1,185 @@
+//! The interpreter, which defines what a program means. It keeps no history: to go back, it reads
+//! the same flowchart the other way.
+
+mod actions;
+mod evaluate;
+mod memory;
+mod report;
+mod start;
+
+use std::io::Write;
+use std::ops::Range;
+
+pub use actions::{offsets, print};
+pub use memory::{Binding, MAX_CELLS, Memory, cell_count, nested_value};
+
+use crate::diagnostic::{Checked, Error, Kind};
+use crate::flow::*;
+use crate::number::ZERO;
+
+/// How many calls may be running at once.
+pub const MAX_DEPTH: usize = 4_000_000;
+
+#[derive(Clone, Copy, Debug)]
+struct Frame {
+    procedure: usize,
+    point: Point,
+    /// Whether it runs backwards while the machine runs forwards.
+    inverted: bool,
+    /// Where its variables' bindings start.
+    base: usize,
+    /// The caller's node.
+    call: usize,
+}
+
+/// A fault that has yet to be given its place.
+pub type Fault = Box<(Kind, String)>;
+
+#[cold]
+pub fn fault(kind: Kind, message: impl Into<String>) -> Fault {
+    Box::new((kind, message.into()))
+}
+
+#[derive(Debug)]
+pub struct Machine<'a> {
+    flow: &'a Flow,
+    procedure: &'a Procedure,
+    frame: Frame,
+    callers: Vec<Frame>,
+    pub memory: Memory,
+    /// Cells that the statement being run changes, and so may not read.
+    forbidden: [Range<usize>; 2],
+    pub steps: u64,
+}
+
+impl<'a> Machine<'a> {
+    /// Runs to the end, or returns `false` once over `max_steps` steps are taken.
+    pub fn run(&mut self, max_steps: u64, out: &mut dyn Write) -> Result<bool, Error> {
+        // Calls cost no steps, and a program can be made of nothing else.
+        let mut nodes_left = max_steps.saturating_mul(64).saturating_add(4096);
+        while self.step(false, out)? {
+            nodes_left -= 1;
+            if self.steps > max_steps || nodes_left == 0 {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Passes one node, or returns from a call. At the end of main it returns `false`.
+    #[inline]
+    pub fn step(&mut self, reverse: bool, out: &mut dyn Write) -> Result<bool, Error> {
+        let (procedure, backward) = (self.procedure, self.frame.inverted != reverse);
+        let Some(Move { node: index, way }) =
+            procedure.points[self.frame.point].moves[usize::from(backward)]
+        else {
+            return Ok(self.leave(reverse));
+        };
+        let (node, steps) = (&procedure.nodes[index], self.steps);
+        let next = match (&node.action, way) {
+            (Action::Call { .. }, _) => self.enter(index, reverse).map(|()| self.frame.point),
+            (Action::Fork { test, messages }, _) => {
+                self.evaluate(test).and_then(|value| match (way, value != ZERO) {
+                    (Way::Test { if_true, if_false }, outcome) => {
+                        Ok(if outcome { if_true } else { if_false })
+                    }
+                    (Way::Join { expected, .. }, outcome) if outcome != expected => {
+                        Err(fault(Kind::Assertion, messages[usize::from(!expected)]))
+                    }
+                    (Way::Join { next, .. } | Way::Act { next }, _) => Ok(next),
+                })
+            }
+            (Action::Print(pieces), _) => {
+                print(procedure, pieces, |slot| self.value(slot), out)?;
+                Ok(node.exits[usize::from(backward)])
+            }
+            (action, _) => self.act(action, backward).map(|()| node.exits[usize::from(backward)]),
+        };
+        self.frame.point =
+            next.map_err(|fault| self.report(fault, &node.span, &node.action.places(), reverse))?;
+        let is_free = node.role == Role::Guard || matches!(node.action, Action::Call { .. });
+        self.steps = if is_free { steps } else { self.steps + 1 };
+        Ok(true)
+    }
+
+    fn enter(&mut self, call: usize, reverse: bool) -> Result<(), Fault> {
+        let Action::Call { callee, arguments, uncall } = &self.procedure.nodes[call].action else {
+            unreachable!("only calls are entered");
+        };
+        if self.callers.len() >= MAX_DEPTH {
+            return Err(fault(
+                Kind::Limit,
+                format!("more than the limit of {MAX_DEPTH} calls are running"),
+            ));
+        }
+        let (procedure, base) = (&self.flow.procedures[*callee], self.memory.bindings.len());
+        self.memory.make_room(procedure.variables.len())?;
+        for argument in arguments {
+            let binding =
+                self.locate(argument).inspect_err(|_| self.memory.bindings.truncate(base))?;
+            self.memory.bindings.push(binding);
+        }
+        self.memory.bindings.resize(base + procedure.variables.len(), Binding::default());
+        let inverted = self.frame.inverted != *uncall;
+        let point = procedure.entries[usize::from(inverted != reverse)];
+        let frame = Frame { procedure: *callee, point, inverted, base, call };
+        self.callers.push(std::mem::replace(&mut self.frame, frame));
+        self.procedure = procedure;
+        Ok(())
+    }
+
+    fn leave(&mut self, reverse: bool) -> bool {
+        let Some(caller) = self.callers.pop() else { return false };
+        self.memory.bindings.truncate(self.frame.base);
+        self.procedure = &self.flow.procedures[caller.procedure];
+        let point =
+            self.procedure.nodes[self.frame.call].exits[usize::from(caller.inverted != reverse)];
+        self.frame = Frame { point, ..caller };
+        true
+    }
+
+    /// The node that a step forwards would pass, if this call has one left.
+    pub fn next_node(&self) -> Option<&'a Node> {
+        let procedure = self.procedure;
+        Some(
+            &procedure.nodes
+                [procedure.points[self.frame.point].moves[usize::from(self.frame.inverted)]?.node],
+        )
+    }
+
+    pub fn depth(&self) -> usize {
+        self.callers.len()
+    }
+
+    /// Takes over one call from compiled code, outermost first: `restore` makes each of its
+    /// locals, which are numbered from 0.
+    pub fn resume_at(
+        &mut self,
+        point: Point,
+        is_innermost: bool,
+        mut restore: impl FnMut(&mut Memory, usize, Layout) -> Binding,
+    ) -> Checked<()> {
+        self.frame.point = point;
+        for slot in self.procedure.locals_at(point) {
+            let binding = restore(
+                &mut self.memory,
+                slot - self.procedure.parameter_count,
+                self.procedure.variables[slot].layout,
+            );
+            self.memory.bindings[self.frame.base + slot] = binding;
+        }
+        match self.procedure.points[point].moves[usize::from(self.frame.inverted)]
+            .filter(|_| !is_innermost)
+        {
+            Some(Move { node, .. }) => {
+                let span = &self.procedure.nodes[node].span;
+                self.enter(node, false).map_err(|fault| self.report(fault, span, &[], false))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn binding(&self, slot: Slot) -> Binding {
+        self.memory.bindings[self.frame.base + slot]
+    }
+}

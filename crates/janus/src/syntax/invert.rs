@@ -1,0 +1,128 @@
+//! Inverting statements. Calls stay as they are, since the procedures that they call are inverted.
+
+use std::mem::{swap, take};
+
+use super::ast::*;
+use crate::number::{Int, Operator, ZERO};
+
+pub fn block(statements: &mut Vec<Statement>) {
+    let mut blank_lines: Vec<bool> =
+        statements.iter().skip(1).map(|one| one.after_blank_line).collect();
+    if let [first, .., last] = &mut statements[..] {
+        unfence(first);
+        if matches!(last.form, Form::Scoped { .. }) {
+            fence(last);
+        }
+    }
+    statements.reverse();
+    blank_lines.push(false);
+    for statement in statements {
+        statement.after_blank_line = blank_lines.pop().unwrap_or(false);
+        invert(statement);
+    }
+}
+
+fn invert(Statement { form, notes, .. }: &mut Statement) {
+    match form {
+        Form::Update { operator, .. } => *operator = operator.inverse(),
+        Form::Push { pop, .. } => *pop = !*pop,
+        Form::If { test: entry, then: first, otherwise: second, exit, closing }
+        | Form::From { entry, first, again: second, exit, closing } => {
+            swap(entry, exit);
+            swap(notes, closing);
+            block(first);
+            block(&mut second.body);
+        }
+        Form::Iterate { range, body, .. } => {
+            swap(&mut range.first, &mut range.last);
+            range.step = negated(range.step.take());
+            block(body);
+        }
+        Form::Local { opened, body, closed, closing } => {
+            swap(opened, closed);
+            swap(notes, closing);
+            block(body);
+        }
+        Form::Scoped { body, .. } => block(body),
+        Form::Call { uncall, external: true, .. } => *uncall = !*uncall,
+        _ => {}
+    }
+}
+
+fn made(shape: Shape) -> Expression {
+    Expression { shape, span: 0..0 }
+}
+
+/// An `ancilla` lasts to the end of its block. One that comes to stand first would take in the
+/// statements after it, so it gets a block of its own: `if true then .. fi true`.
+fn fence(statement: &mut Statement) {
+    let form = std::mem::replace(&mut statement.form, Form::Skip);
+    let then = vec![Statement {
+        after_blank_line: false,
+        notes: take(&mut statement.notes),
+        span: 0..0,
+        form,
+    }];
+    let [test, exit] = [true; 2].map(Shape::Truth).map(made);
+    statement.form =
+        Form::If { test, then, otherwise: Branch::default(), exit, closing: Notes::default() };
+}
+
+fn unfence(statement: &mut Statement) {
+    let Form::If { test, then, otherwise, exit, closing } = &mut statement.form else { return };
+    let is_fence = matches!((&test.shape, &exit.shape), (Shape::Truth(true), Shape::Truth(true)))
+        && matches!(then[..], [Statement { form: Form::Scoped { .. }, .. }])
+        && otherwise.body.is_empty()
+        && [&statement.notes, closing]
+            .iter()
+            .all(|notes| notes.above.is_empty() && notes.after.is_empty());
+    if is_fence {
+        *statement = then.remove(0);
+    }
+}
+
+/// A literal changes its sign, and any other step `s` becomes `0 - s`, which Jana reads too.
+fn negated(step: Option<Expression>) -> Option<Expression> {
+    let number = |value: Int| made(Shape::Number { spelling: value.briefly(), value });
+    let step = step.unwrap_or(number(Int::Small(1)));
+    if let Some(inner) = subtracted(&step) {
+        return Some(inner.unbracketed().clone());
+    }
+    let is_literal = is_literal(&step);
+    let shape = match step.shape {
+        Shape::Number { .. } => Shape::Prefix(Prefix::Minus, step.into()),
+        Shape::Prefix(Prefix::Minus, inner) if is_literal => match inner.shape {
+            Shape::Number { value: Int::Small(1), .. } => return None,
+            number => number,
+        },
+        _ => {
+            let operand =
+                if needs_brackets(&step) { made(Shape::Bracketed(step.into())) } else { step };
+            Shape::Infix(Infix::Arithmetic(Operator::Subtract), number(ZERO).into(), operand.into())
+        }
+    };
+    Some(made(shape))
+}
+
+/// The `s` of `0 - s`, if `negated` would have made that of it.
+fn subtracted(step: &Expression) -> Option<&Expression> {
+    let Shape::Infix(Infix::Arithmetic(Operator::Subtract), zero, operand) = &step.shape else {
+        return None;
+    };
+    let inner = if let Shape::Bracketed(inner) = &operand.shape {
+        Some(&**inner).filter(|e| needs_brackets(e))?
+    } else {
+        operand
+    };
+    let is_zero = matches!(&zero.shape, Shape::Number { spelling, .. } if spelling == "0");
+    (is_zero && !is_literal(inner) && subtracted(inner).is_none()).then_some(inner)
+}
+
+fn is_literal(step: &Expression) -> bool {
+    let unsigned = if let Shape::Prefix(Prefix::Minus, inner) = &step.shape { inner } else { step };
+    matches!(unsigned.shape, Shape::Number { .. })
+}
+
+fn needs_brackets(operand: &Expression) -> bool {
+    matches!(operand.shape, Shape::Infix(infix, ..) if infix.spelling_and_level().1 <= SUM_LEVEL)
+}
