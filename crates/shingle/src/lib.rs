@@ -1,0 +1,4 @@
+//! Set reconciliation.
+
+pub mod sets;
+mod wire;

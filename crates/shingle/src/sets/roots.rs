@@ -1,0 +1,136 @@
+//! The roots of a polynomial that is a product of linear factors.
+//!
+//! As in Rabin's method, a root `r` is told from the others by a power of `r + a` for a random `a`.
+//! The power here is a root of unity of order 2^16, so that one costly exponentiation gives 16 bits
+//! to split by, instead of one.
+
+use super::field::{Field, TWO_ADICITY};
+use super::mix;
+use super::polynomial::{self, Multiplier, Polynomial, TRANSFORM_LEN, divide, gcd, trimmed};
+
+/// Each root of a monic polynomial with its multiplicity, or `None` if it has other factors.
+pub fn roots(field: Field, whole: Polynomial) -> Option<Vec<(u64, i64)>> {
+    let terms = whole.iter().zip(0..).skip(1);
+    let derivative =
+        terms.map(|(&coefficient, power)| field.multiply(coefficient, field.enter(power)));
+    let mut repeated = gcd(field, whole.clone(), derivative.collect());
+    let mut splitter = Splitter {
+        field,
+        multiplier: &Multiplier::new(field, 2 * whole.len()),
+        unity: field.root_of_unity(),
+        random: 0,
+        roots: Vec::new(),
+    };
+    splitter.split_afresh(divide(field, whole, &repeated).0)?;
+    let with_multiplicity = |root: u64| {
+        let mut multiplicity = 1;
+        while polynomial::evaluate(field, &repeated, root) == 0 {
+            repeated =
+                divide(field, std::mem::take(&mut repeated), &[field.negate(root), field.one]).0;
+            multiplicity += 1;
+        }
+        (field.leave(root), multiplicity)
+    };
+    Some(splitter.roots.into_iter().map(with_multiplicity).collect())
+}
+
+struct Splitter<'a> {
+    field: Field,
+    multiplier: &'a Multiplier,
+    unity: u64,
+    random: u64,
+    roots: Vec<u64>,
+}
+
+impl Splitter<'_> {
+    fn split_afresh(&mut self, factor: Polynomial) -> Option<()> {
+        if factor.len() <= 2 {
+            return self.split(factor, Vec::new(), 0, 0);
+        }
+        let field = self.field;
+        self.random = mix(self.random ^ factor[0]);
+        let shift = self.random % field.prime;
+        let ring = Ring::new(field, self.multiplier, &factor);
+        let times_base =
+            |a: &[u64]| divide(field, polynomial::with_root(field, a, shift), &factor).1;
+        let exponent = field.prime >> TWO_ADICITY;
+        let label = (0..=exponent.ilog2()).rev().fold(vec![field.one], |power, bit| {
+            let square = ring.square(power, 1);
+            if exponent >> bit & 1 == 1 { times_base(&square) } else { square }
+        });
+        // By Fermat, y^p = y for every y in the field and for no other.
+        let splits =
+            times_base(&ring.square(label.clone(), TWO_ADICITY)) == times_base(&[field.one]);
+        splits.then(|| self.split(factor.clone(), label, 0, 0))?
+    }
+
+    /// At each root of `factor`, `label` is a power of `unity` whose low `known` bits are `low`.
+    fn split(&mut self, factor: Polynomial, label: Polynomial, known: u32, low: u64) -> Option<()> {
+        let field = self.field;
+        if factor.len() <= 2 {
+            self.roots.extend((factor.len() == 2).then(|| field.negate(factor[0])));
+            return Some(());
+        } else if known == TWO_ADICITY {
+            return self.split_afresh(factor);
+        }
+        let label = divide(field, label, &factor).1;
+        let squarings = TWO_ADICITY - 1 - known;
+        let mut next_bit =
+            Ring::new(field, self.multiplier, &factor).square(label.clone(), squarings);
+        next_bit.resize(next_bit.len().max(1), 0);
+        next_bit[0] = field.subtract(next_bit[0], field.power(self.unity, low << squarings));
+        let zeros = gcd(field, factor.clone(), trimmed(next_bit));
+        let ones = divide(field, factor, &zeros).0;
+        self.split(zeros, label.clone(), known + 1, low)?;
+        self.split(ones, label, known + 1, low | 1 << known)
+    }
+}
+
+/// The polynomials modulo one of degree `d`.
+struct Ring<'a> {
+    field: Field,
+    multiplier: &'a Multiplier,
+    modulus: &'a [u64],
+    /// `x^(2d-1)` over the modulus, for Barrett's reduction, if the modulus is long enough to gain.
+    reciprocal: Option<Polynomial>,
+}
+
+impl<'a> Ring<'a> {
+    fn new(field: Field, multiplier: &'a Multiplier, modulus: &'a [u64]) -> Self {
+        let reciprocal = (modulus.len() > 2 * TRANSFORM_LEN).then(|| {
+            let power = [vec![0; 2 * modulus.len() - 3], vec![field.one]].concat();
+            divide(field, power, modulus).0
+        });
+        Self { field, multiplier, modulus, reciprocal }
+    }
+
+    fn square(&self, a: Polynomial, times: u32) -> Polynomial {
+        (0..times).fold(a, |a, _| self.reduce(self.multiplier.multiply(&a, &a)))
+    }
+
+    fn reduce(&self, mut a: Polynomial) -> Polynomial {
+        let degree = self.modulus.len() - 1;
+        let Some(reciprocal) = self.reciprocal.as_ref().filter(|_| a.len() > degree) else {
+            return divide(self.field, a, self.modulus).1;
+        };
+        let quotient = &self.multiplier.multiply(&a[degree..], reciprocal)[degree - 1..];
+        a.truncate(degree);
+        let multiple = self.multiplier.multiply(quotient, self.modulus);
+        a.iter_mut().zip(multiple).for_each(|(a, b)| *a = self.field.subtract(*a, b));
+        trimmed(a)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_factor_without_roots_is_refused() {
+        let field = Field::below_power_of_two(33);
+        let not_square =
+            (2..).map(|x| field.enter(x)).find(|&x| field.power(x, field.prime / 2) != field.one);
+        let irreducible = vec![field.negate(not_square.unwrap()), 0, field.one];
+        assert_eq!(roots(field, polynomial::with_root(field, &irreducible, 5)), None);
+    }
+}
