@@ -1,10 +1,12 @@
 //! The `ravel` command line: one module a command, over the conventions in [`shell`].
 
+mod find;
+mod manual;
 mod shell;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 /// Find, shorten and reconcile strings exactly.
 #[derive(Parser)]
@@ -15,12 +17,20 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    Find(find::Args),
+    Completions(manual::CompletionsArgs),
+    Man(manual::ManArgs),
+}
 
 fn main() -> ExitCode {
     shell::exit::finish(run(Cli::parse().command))
 }
 
 fn run(command: Command) -> anyhow::Result<shell::exit::Outcome> {
-    match command {}
+    match command {
+        Command::Find(args) => find::run(args),
+        Command::Completions(args) => manual::completions(args, Cli::command()),
+        Command::Man(args) => manual::man(args, Cli::command()),
+    }
 }
