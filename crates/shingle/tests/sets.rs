@@ -117,3 +117,17 @@ fn limits_are_refused() {
         assert!(matches!(read(method.max_symbols()), Err(Error::Io(_))));
     }
 }
+
+/// Both protocols that use these symbols would need a new version if they changed.
+#[test]
+fn symbols_of_version_1_still_decode() {
+    let batches: [&[u8]; 2] =
+        [include_bytes!("version-1.polynomial"), include_bytes!("version-1.iblt")];
+    for (method, mut batch) in METHODS.into_iter().zip(batches) {
+        let mut decoder = Decoder::new(Scheme::new(method, 48, 5).unwrap(), vec![1, 2, 3]).unwrap();
+        assert_eq!(
+            decoder.read_batch(12, &mut batch).unwrap(),
+            Some(oracle(&[2, 3, 4, 4], &[1, 2, 3]))
+        );
+    }
+}

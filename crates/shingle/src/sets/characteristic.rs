@@ -7,10 +7,10 @@
 
 use std::io::Read;
 
-use super::field::Field;
 use super::polynomial::{self, Polynomial, evaluate, trimmed};
 use super::roots::roots;
 use super::{Difference, Error, Scheme, mix};
+use crate::field::Field;
 use crate::wire;
 
 /// How many further points a ratio must predict before it is believed.
@@ -105,6 +105,11 @@ impl Interpolation {
             self.basis[1].rank = self.size_difference;
         }
         let remote_values = scheme.read_values(count, input)?;
+        if self.size_difference.unsigned_abs() > scheme.method.max_symbols() as u64 {
+            // There will never be points enough, so the pass over the elements is spared.
+            self.sketch.points_used += count as u64;
+            return Ok(None);
+        }
         for (remote, (point, local)) in
             remote_values.into_iter().zip(self.sketch.next_values(count))
         {
@@ -133,7 +138,7 @@ impl Interpolation {
                 [(&mut other.remote, &guess.remote), (&mut other.local, &guess.local)]
             {
                 target.resize(target.len().max(source.len()), 0);
-                polynomial::subtract_scaled(field, target, source, factor);
+                field.subtract_scaled(target, source, factor);
                 *target = trimmed(std::mem::take(target));
             }
             guess

@@ -8,8 +8,8 @@
 use std::collections::{BinaryHeap, HashMap};
 use std::io::Read;
 
-use super::field::Field;
 use super::{Difference, Error, Scheme, mix};
+use crate::field::Field;
 use crate::wire;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -95,7 +95,7 @@ impl Sketch {
         wire::put_packed(&mut batch, symbols.iter().map(|symbol| symbol.checksum.into()), 32);
         for (symbol, index) in symbols.iter().zip(first..) {
             let distance = symbol.count - expected_count(size, index);
-            wire::put_varint(&mut batch, (distance << 1 ^ distance >> 63) as u64);
+            wire::put_varint(&mut batch, wire::zigzag(distance));
         }
         batch
     }
@@ -177,8 +177,7 @@ impl Peeling {
         }
         let sums = self.local.scheme.read_values(count, input)?;
         for (sum, checksum) in sums.into_iter().zip(wire::get_packed(input, count, 32)?) {
-            let zigzag = wire::get_varint(input)?;
-            let distance = (zigzag >> 1) as i64 ^ -((zigzag & 1) as i64);
+            let distance = wire::unzigzag(wire::get_varint(input)?);
             let count = distance.wrapping_add(expected_count(self.remote_size, self.symbols.len()));
             self.symbols.push(Symbol { sum, checksum: checksum as u32, count });
         }

@@ -22,7 +22,6 @@
 //! ```
 
 mod characteristic;
-mod field;
 mod iblt;
 mod polynomial;
 mod roots;
@@ -30,7 +29,7 @@ mod roots;
 use std::collections::HashMap;
 use std::io::{self, Read};
 
-use field::Field;
+use crate::field::Field;
 
 /// How symbols are made. Chances of failure are over the seed, for multisets chosen without
 /// knowing it; a peer that lies can always claim any multiset.

@@ -1,6 +1,6 @@
 //! Polynomials over a [`Field`]: lowest coefficient first, with no zero on top.
 
-use super::field::{Field, TWO_ADICITY};
+use crate::field::{Field, TWO_ADICITY};
 
 /// Below this length, long multiplication beats the transform.
 pub const TRANSFORM_LEN: usize = 48;
@@ -16,12 +16,6 @@ pub fn evaluate(field: Field, a: &[u64], at: u64) -> u64 {
     a.iter().rfold(0, |value, &coefficient| field.add(field.multiply(value, at), coefficient))
 }
 
-/// Subtracts `factor` times `b` from the start of `a`.
-#[inline]
-pub fn subtract_scaled(field: Field, a: &mut [u64], b: &[u64], factor: u64) {
-    a.iter_mut().zip(b).for_each(|(a, &b)| *a = field.subtract(*a, field.multiply(b, factor)));
-}
-
 pub fn scale(field: Field, a: &mut [u64], factor: u64) {
     a.iter_mut().for_each(|a| *a = field.multiply(*a, factor));
 }
@@ -29,7 +23,7 @@ pub fn scale(field: Field, a: &mut [u64], factor: u64) {
 /// `a` times `x - root`.
 pub fn with_root(field: Field, a: &[u64], root: u64) -> Polynomial {
     let mut product = [&[0], a].concat();
-    subtract_scaled(field, &mut product, a, root);
+    field.subtract_scaled(&mut product, a, root);
     trimmed(product)
 }
 
@@ -47,7 +41,7 @@ pub fn divide(field: Field, mut a: Polynomial, divisor: &[u64]) -> (Polynomial, 
         if divisor[degree] == field.one { field.one } else { field.invert(divisor[degree]) };
     for top in (degree..a.len()).rev() {
         let factor = field.multiply(a[top], inverse);
-        subtract_scaled(field, &mut a[top - degree..top], divisor, factor);
+        field.subtract_scaled(&mut a[top - degree..top], divisor, factor);
         a[top] = factor;
     }
     let quotient = a.split_off(degree.min(a.len()));
@@ -89,7 +83,7 @@ impl Multiplier {
         if a.len().min(b.len()) < TRANSFORM_LEN {
             let mut product = vec![0; len];
             for (shift, &factor) in a.iter().enumerate() {
-                subtract_scaled(field, &mut product[shift..], b, field.negate(factor));
+                field.subtract_scaled(&mut product[shift..], b, field.negate(factor));
             }
             return trimmed(product);
         }

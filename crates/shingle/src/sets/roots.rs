@@ -4,9 +4,9 @@
 //! The power here is a root of unity of order 2^16, so that one costly exponentiation gives 16 bits
 //! to split by, instead of one.
 
-use super::field::{Field, TWO_ADICITY};
 use super::mix;
 use super::polynomial::{self, Multiplier, Polynomial, TRANSFORM_LEN, divide, gcd, trimmed};
+use crate::field::{Field, TWO_ADICITY};
 
 /// Each root of a monic polynomial with its multiplicity, or `None` if it has other factors.
 pub fn roots(field: Field, whole: Polynomial) -> Option<Vec<(u64, i64)>> {

@@ -17,9 +17,13 @@ pub struct Field {
 impl Field {
     /// The field of the largest prime below `2^bits` that is 1 modulo 2^[`TWO_ADICITY`].
     pub fn below_power_of_two(bits: u32) -> Self {
-        let candidates =
-            (1..1 << (bits - TWO_ADICITY)).rev().map(|factor| factor << TWO_ADICITY | 1);
-        candidates.map(Self::modulo).find(Self::is_prime).expect("such primes are dense")
+        Self::all_below_power_of_two(bits).next().expect("such primes are dense")
+    }
+
+    /// The same, and those of ever smaller such primes.
+    pub fn all_below_power_of_two(bits: u32) -> impl Iterator<Item = Self> {
+        let factors = (1..1 << (bits - TWO_ADICITY)).rev();
+        factors.map(|factor| Self::modulo(factor << TWO_ADICITY | 1)).filter(Self::is_prime)
     }
 
     fn modulo(prime: u64) -> Self {
@@ -82,6 +86,12 @@ impl Field {
         let multiple =
             u128::from((product as u64).wrapping_mul(self.inverse)) * u128::from(self.prime);
         self.subtract((product >> 64) as u64, (multiple >> 64) as u64)
+    }
+
+    /// Subtracts `factor` times `b` from the start of `a`.
+    #[inline]
+    pub fn subtract_scaled(&self, a: &mut [u64], b: &[u64], factor: u64) {
+        a.iter_mut().zip(b).for_each(|(a, &b)| *a = self.subtract(*a, self.multiply(b, factor)));
     }
 
     pub fn power(&self, base: u64, exponent: u64) -> u64 {

@@ -1,0 +1,142 @@
+//! Numbering the vertices of the de Bruijn graph, the substrings of L - 1 bytes, as they are met.
+//!
+//! Vertices with a delimiter are left out: each is met once, so none can bear on a cycle.
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+use std::hash::{BuildHasherDefault, Hasher};
+
+use ravel_core::{Fingerprint, Window};
+
+use crate::Error;
+use crate::error::{check_shingle_len, check_text_len};
+
+/// The vertices of `text` in order. Shingle `i` runs from the `i`th to the next.
+pub fn walk(text: &[u8], shingle_len: usize) -> Result<Vec<u32>, Error> {
+    check_text_len(text.len())?;
+    let mut vertices = Vertices::new(shingle_len)?;
+    let mut walk = Vec::with_capacity(text.len() + 1);
+    walk.extend(vertices.current());
+    walk.extend(text.iter().filter_map(|&byte| vertices.push(byte)));
+    Ok(walk)
+}
+
+/// How many times each vertex is in `walk`.
+pub fn visits(walk: &[u32]) -> Vec<u32> {
+    let mut visits = vec![0; walk.iter().max().map_or(0, |&last| last as usize + 1)];
+    walk.iter().for_each(|&vertex| visits[vertex as usize] += 1);
+    visits
+}
+
+#[derive(Debug)]
+pub struct Vertices {
+    len: usize,
+    current: Option<u32>,
+    fingerprint: Fingerprint,
+    window: Window,
+    hash: u64,
+    /// At least the last `len` bytes.
+    recent: Vec<u8>,
+    by_hash: HashMap<u64, u32, BuildHasherDefault<Spread>>,
+    known: Vec<Known>,
+    /// Holds each vertex once, so that a fingerprint is never taken on trust.
+    spellings: Vec<u8>,
+}
+
+#[derive(Debug)]
+struct Known {
+    /// Where its bytes end in `spellings`.
+    end: usize,
+    /// The way it was last left. Going that way again needs no look-up.
+    exit: Option<(u8, u32)>,
+}
+
+impl Vertices {
+    pub fn new(shingle_len: usize) -> Result<Self, Error> {
+        check_shingle_len(shingle_len)?;
+        let (len, fingerprint) = (shingle_len - 1, Fingerprint::seeded(0));
+        let (recent, by_hash, known, spellings) = Default::default();
+        let (current, window) = ((len == 0).then_some(0), fingerprint.window(len));
+        Ok(Self { len, current, fingerprint, window, hash: 0, recent, by_hash, known, spellings })
+    }
+
+    /// The vertex that the bytes so far end with, once there are enough.
+    pub fn current(&self) -> Option<u32> {
+        self.current
+    }
+
+    pub fn count(&self) -> usize {
+        self.known.len()
+    }
+
+    #[inline]
+    pub fn push(&mut self, byte: u8) -> Option<u32> {
+        match self.len {
+            0 => {}
+            1 => self.current = Some(byte.into()),
+            _ => self.push_hashed(byte),
+        }
+        self.current
+    }
+
+    fn push_hashed(&mut self, byte: u8) {
+        if self.recent.len() >= 2 * self.len + 4096 {
+            self.recent.drain(..self.recent.len() - self.len);
+        }
+        self.hash = match self.recent.len().checked_sub(self.len) {
+            Some(first) => self.window.roll(self.hash, self.recent[first], byte),
+            None => self.fingerprint.push(self.hash, byte),
+        };
+        self.recent.push(byte);
+        if self.recent.len() < self.len {
+            return;
+        }
+        let exit = self.current.and_then(|from| self.known[from as usize].exit);
+        let next = exit.filter(|exit| exit.0 == byte).map_or_else(|| self.look_up(), |exit| exit.1);
+        if let Some(from) = self.current.replace(next) {
+            self.known[from as usize].exit = Some((byte, next));
+        }
+    }
+
+    fn look_up(&mut self) -> u32 {
+        let spelling = &self.recent[self.recent.len() - self.len..];
+        let mut key = self.hash;
+        loop {
+            match self.by_hash.entry(key) {
+                Entry::Occupied(entry) => {
+                    if self.spellings[..self.known[*entry.get() as usize].end].ends_with(spelling) {
+                        return *entry.get();
+                    }
+                    key += 1;
+                }
+                Entry::Vacant(entry) => {
+                    let vertex = *entry.insert(self.known.len() as u32);
+                    // A vertex that follows the newest one shares all but a byte with it.
+                    let shared =
+                        if self.current == Some(vertex.wrapping_sub(1)) { self.len - 1 } else { 0 };
+                    self.spellings.extend_from_slice(&spelling[shared..]);
+                    self.known.push(Known { end: self.spellings.len(), exit: None });
+                    return vertex;
+                }
+            }
+        }
+    }
+}
+
+/// A fingerprint is random already, but in 61 bits, and the table reads the top ones.
+#[derive(Default)]
+struct Spread(u64);
+
+impl Hasher for Spread {
+    fn finish(&self) -> u64 {
+        self.0
+    }
+
+    fn write(&mut self, bytes: &[u8]) {
+        bytes.iter().for_each(|&byte| self.write_u64(byte.into()));
+    }
+
+    fn write_u64(&mut self, key: u64) {
+        self.0 = (self.0 ^ key).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    }
+}
