@@ -1,6 +1,7 @@
 //! The `ravel` command line: one module a command, over the conventions in [`shell`].
 
 mod shell;
+mod simplify;
 
 use std::process::ExitCode;
 
@@ -15,12 +16,16 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    Simplify(simplify::Args),
+}
 
 fn main() -> ExitCode {
     shell::exit::finish(run(Cli::parse().command))
 }
 
 fn run(command: Command) -> anyhow::Result<shell::exit::Outcome> {
-    match command {}
+    match command {
+        Command::Simplify(args) => simplify::run(args),
+    }
 }

@@ -1,0 +1,105 @@
+//! Two ways to spend more time on a presentation: finishing it several times over, and a local
+//! search around the finished one.
+
+use rand::Rng;
+
+use super::nielsen::{self, frequent_pairs};
+use super::run::Run;
+use super::state::Role;
+
+/// When to give up. Work is counted in letters read, so that it is the same on every machine.
+#[derive(Clone, Copy)]
+pub(super) struct Budget {
+    pub work: u64,
+    /// Tries in a row without a new best.
+    pub patience: usize,
+}
+
+impl Budget {
+    /// Decides whether to make another try, given how many have failed since the last success.
+    fn meter(self, run: &Run) -> impl FnMut(&Run, usize) -> bool + use<> {
+        let (end, mut overhead) = (run.work() + self.work, 0);
+        move |run, failures| {
+            // Each try also copies the presentation, and looks at every generator there has been.
+            overhead += (run.state.size().length + run.state.generator_slots()) as u64;
+            let has_choices = run.state.size().relators > 1 || run.may_rename;
+            has_choices
+                && failures < self.patience
+                && run.work() + overhead < end
+                && !run.monitor.is_stopped()
+        }
+    }
+}
+
+/// Finishes the presentation again and again from where it is, and keeps the best.
+pub(super) fn retry(run: &mut Run, budget: Budget) {
+    let (mut may_try, fork) = (budget.meter(run), run.state.checkpoint());
+    run.descend();
+    let (mut best, mut failures) = (run.state.branch(&fork), 0);
+    while may_try(run, failures) {
+        failures += 1;
+        run.state.roll_back(&fork);
+        run.start_try();
+        run.vary();
+        run.descend();
+        if run.state.size() < best.end.size {
+            (best, failures) = (run.state.branch(&fork), 0);
+        }
+    }
+    run.state.switch_to(best);
+}
+
+/// Each step substitutes new generators for a few pairs of letters, which changes what counts as
+/// shorter, and simplifies again. Unless the run may rename, they must all go again.
+pub(super) fn explore(run: &mut Run, budget: Budget) {
+    let (mut may_try, first_new) = (budget.meter(run), run.state.generator_slots());
+    let new =
+        |run: &Run| run.state.live_generators().filter(|&g| g >= first_new).collect::<Vec<_>>();
+    let role = if run.may_rename { Role::Ordinary } else { Role::Unwanted };
+    let (mut best, mut current) = (run.state.checkpoint(), run.state.checkpoint());
+    let mut failures = 0;
+    while may_try(run, failures) {
+        failures += 1;
+        let first_kicked = run.state.generator_slots();
+        for _ in 0..run.rng.random_range(1..=3) {
+            kick(run);
+        }
+        for generator in new(run).into_iter().filter(|&generator| generator >= first_kicked) {
+            run.state.set_role(generator, role);
+        }
+        run.start_try();
+        run.descend();
+        let size = run.state.size();
+        let is_allowed = (run.may_rename || new(run).is_empty())
+            && (size.length <= best.size.length || run.is_within_cap());
+        // Going on from a presentation that is no better crosses plateaus.
+        if is_allowed && size <= best.size {
+            if size < best.size {
+                (best, failures) = (run.state.checkpoint(), 0);
+            }
+            current = run.state.checkpoint();
+        } else {
+            run.state.roll_back(&current);
+        }
+    }
+    run.state.roll_back(&best);
+}
+
+/// Brings in a generator for a random pair, more likely a frequent one.
+fn kick(run: &mut Run) {
+    let pairs = frequent_pairs(&run.state);
+    if pairs.is_empty() {
+        return;
+    }
+    let scale = run.rng.random_range(0..=pairs.len().ilog2());
+    let (pair, _) = pairs[run.rng.random_range(0..pairs.len().min(2 << scale))];
+    let old = pair[run.rng.random_range(0..2)].generator();
+    if run.may_rename && nielsen::is_replaceable(&run.state, old) && run.rng.random_bool(0.3) {
+        nielsen::replace(&mut run.state, pair, old);
+    } else {
+        let (generator, _) = run.state.define(pair.to_vec());
+        run.state.set_role(generator, Role::Kept);
+    }
+    run.settle();
+    run.shake();
+}

@@ -1,0 +1,284 @@
+//! One fingerprint index over all relators.
+//!
+//! A match must cover half of its pattern. So it contains a whole *anchor*: one of a few evenly
+//! spaced substrings of the pattern, somewhat shorter than that half. Anchor lengths come from a
+//! short list of *classes*, so one sweep of a text for each class meets every pattern at once.
+//! Long anchors come in runs of neighbours, which lets the sweep skip as many positions.
+
+use std::cell::{Cell, OnceCell};
+
+use ravel_core::Window;
+
+use super::ring::{Hasher, Ring, agreement};
+use super::state::{Match, State};
+use super::worklist::slot;
+use crate::Stats;
+use crate::word::{Letter, Word};
+
+/// A set of classes, one bit each.
+pub(crate) type Classes = u64;
+
+const NONE: u32 = u32::MAX;
+
+struct Class {
+    anchor_len: usize,
+    /// How many anchors make a run, and how far a sweep moves at a time.
+    step: usize,
+    window: Window,
+    patterns: usize,
+}
+
+struct Anchor {
+    hash: u64,
+    version: u64,
+    pattern: u32,
+    start: u32,
+    /// The next anchor in the same bucket.
+    next: u32,
+    inverted: bool,
+}
+
+#[derive(Default)]
+struct Pattern {
+    version: u64,
+    class: usize,
+    /// The distance from one run of anchors to the next.
+    stride: usize,
+    anchors: usize,
+    inverse: Word,
+    prefixes: [OnceCell<Vec<u64>>; 2],
+    /// The last sweep that met one of its anchors.
+    met: Cell<u64>,
+}
+
+pub(crate) struct Index {
+    hasher: Hasher,
+    classes: Vec<Class>,
+    patterns: Vec<Pattern>,
+    anchors: Vec<Anchor>,
+    live_patterns: u64,
+    live_anchors: usize,
+    buckets: Vec<u32>,
+    /// Sixteen bits a bucket, one of which each anchor sets. Most probes end here.
+    filter: Vec<u16>,
+    sweeps: u64,
+    /// Letters swept and anchors met: a measure of time that is the same on every run.
+    pub work: u64,
+    pub stats: Stats,
+}
+
+impl Index {
+    pub fn new() -> Self {
+        let hasher = Hasher::new();
+        let lens = [1, 2, 3, 4, 6, 8, 12].into_iter().chain((4..31).map(|log| 1 << log));
+        let class = |len: usize| Class {
+            anchor_len: len,
+            step: (len / 16).clamp(1, 16),
+            window: hasher.fingerprint.window(len),
+            patterns: 0,
+        };
+        Self {
+            classes: lens.map(class).collect(),
+            hasher,
+            patterns: Vec::new(),
+            anchors: Vec::new(),
+            live_patterns: 0,
+            live_anchors: 0,
+            buckets: vec![NONE; 64],
+            filter: vec![0; 64],
+            sweeps: 0,
+            work: 0,
+            stats: Stats::default(),
+        }
+    }
+
+    /// The class of a pattern of `len` letters. Longer anchors are met less often by chance, but
+    /// more of them are needed.
+    pub fn class_of(&self, len: usize) -> usize {
+        let half = len.div_ceil(2);
+        self.classes.partition_point(|class| class.anchor_len <= half - half / 5) - 1
+    }
+
+    /// Forgets the pattern `id`. Its anchors stay until the buckets are next rebuilt.
+    pub fn remove(&mut self, id: usize) {
+        let old = std::mem::take(slot(&mut self.patterns, id));
+        if old.anchors > 0 {
+            self.classes[old.class].patterns -= 1;
+            self.live_patterns -= 1;
+            self.live_anchors -= old.anchors;
+        }
+    }
+
+    /// Adds the relator `id`, which is not empty and not in the index.
+    pub fn insert(&mut self, state: &State, id: usize) {
+        let (word, version) = (state.relator(id), state.version(id));
+        let class = self.class_of(word.len());
+        let Class { anchor_len, step, window, .. } = self.classes[class];
+        let stride = word.len().div_ceil(2) + 2 - anchor_len - step;
+        let anchors = 2 * step * word.len().div_ceil(stride);
+        if 2 * (self.anchors.len() + anchors) > self.buckets.len() {
+            self.rebuild(state, anchors);
+        }
+        let inverse = state.alphabet.invert(word);
+        for (side, inverted) in [(word, false), (&inverse[..], true)] {
+            let prefixes = self.hasher.prefixes(side, anchor_len + step - 1);
+            for start in (0..side.len()).step_by(stride).flat_map(|first| first..first + step) {
+                let hash = window.between(prefixes[start], prefixes[start + anchor_len]);
+                let (pattern, start) = (id as u32, start as u32);
+                self.link(Anchor { hash, version, pattern, start, next: NONE, inverted });
+            }
+        }
+        self.classes[class].patterns += 1;
+        self.live_patterns += 1;
+        self.live_anchors += anchors;
+        self.work += 2 * word.len() as u64;
+        *slot(&mut self.patterns, id) =
+            Pattern { version, class, stride, anchors, inverse, ..Pattern::default() };
+    }
+
+    /// The bucket of `hash`, and its bit in the filter.
+    fn place(&self, hash: u64) -> (usize, u16) {
+        let mixed = hash.wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        ((mixed >> 28) as usize & (self.filter.len() - 1), 1 << (mixed >> 60))
+    }
+
+    fn link(&mut self, anchor: Anchor) {
+        let (bucket, bit) = self.place(anchor.hash);
+        self.filter[bucket] |= bit;
+        let next = std::mem::replace(&mut self.buckets[bucket], self.anchors.len() as u32);
+        self.anchors.push(Anchor { next, ..anchor });
+    }
+
+    /// Drops outdated anchors, and makes room for at least `more`.
+    fn rebuild(&mut self, state: &State, more: usize) {
+        self.buckets = vec![NONE; (3 * (self.live_anchors + more)).next_power_of_two()];
+        self.filter = vec![0; self.buckets.len()];
+        for anchor in std::mem::take(&mut self.anchors) {
+            if state.version(anchor.pattern as usize) == anchor.version {
+                self.link(anchor);
+            }
+        }
+    }
+
+    /// Rebuilds the buckets if most anchors are outdated, since sweeps must step over those.
+    pub fn compact(&mut self, state: &State) {
+        if self.anchors.len() > 2 * self.live_anchors + 64 {
+            self.rebuild(state, 16);
+        }
+    }
+
+    /// Calls `visit` with each longest match of half a pattern or more in the cyclic text, and the
+    /// pattern's length. Patterns longer than the text are left out.
+    pub fn sweep(&mut self, state: &State, query: Query, mut visit: impl FnMut(Match, usize)) {
+        let text = query.text;
+        let classes = self.classes[..=self.class_of(text.len())].iter().enumerate();
+        let wanted =
+            classes.filter(|(bit, class)| class.patterns > 0 && query.classes >> bit & 1 == 1);
+        let wanted = wanted.map(|(_, class)| class);
+        let Some(longest) = wanted.clone().next_back() else { return };
+        let cell = OnceCell::new();
+        let prefixes = cell.get_or_init(|| self.hasher.prefixes(text, longest.anchor_len));
+        let ring = Ring { letters: text, prefixes: &cell };
+        self.sweeps += 1;
+        let (mut searched, mut short, mut work) = (0, 0, text.len());
+        for class in wanted {
+            work += text.len() / class.step;
+            let mut from = 0;
+            while let Some((at, hash)) =
+                self.next_hit(class, &prefixes[..text.len() + class.anchor_len], from)
+            {
+                from = at + class.step;
+                for anchor in self.anchors_with(state, hash) {
+                    let id = anchor.pattern as usize;
+                    let len = state.relator(id).len();
+                    if len > text.len() || id == query.id || anchor.version <= query.newer_than {
+                        continue;
+                    }
+                    work += 8;
+                    searched +=
+                        u64::from(self.patterns[id].met.replace(self.sweeps) != self.sweeps);
+                    match self.extend(state, anchor, ring, at) {
+                        Some(found) if 2 * found.len >= len => visit(found, len),
+                        Some(_) => short += 1,
+                        None => {}
+                    }
+                }
+            }
+        }
+        self.work += work as u64;
+        self.stats.searched += searched;
+        self.stats.skipped += self.live_patterns - searched;
+        self.stats.false_anchors += short;
+    }
+
+    /// The next position that passes the filter, and its fingerprint. This is the inner loop.
+    #[inline(never)]
+    fn next_hit(&self, class: &Class, prefixes: &[u64], mut at: usize) -> Option<(usize, u64)> {
+        let (window, ends) = (class.window, &prefixes[class.anchor_len..]);
+        while let Some(&end) = ends.get(at) {
+            let hash = window.between(prefixes[at], end);
+            let (bucket, bit) = self.place(hash);
+            if self.filter[bucket] & bit != 0 {
+                return Some((at, hash));
+            }
+            at += class.step;
+        }
+        None
+    }
+
+    fn anchors_with(&self, state: &State, hash: u64) -> impl Iterator<Item = &Anchor> {
+        let first = self.anchors.get(self.buckets[self.place(hash).0] as usize);
+        std::iter::successors(first, |anchor| self.anchors.get(anchor.next as usize)).filter(
+            move |anchor| {
+                anchor.hash == hash && state.version(anchor.pattern as usize) == anchor.version
+            },
+        )
+    }
+
+    /// The longest match through `anchor`, unless the run of anchors before it finds the same.
+    fn extend(&self, state: &State, anchor: &Anchor, text: Ring, at: usize) -> Option<Match> {
+        let (id, start) = (anchor.pattern as usize, anchor.start as usize);
+        let pattern = &self.patterns[id];
+        let letters = if anchor.inverted { &pattern.inverse } else { state.relator(id) };
+        let rings =
+            [text, Ring { letters, prefixes: &pattern.prefixes[usize::from(anchor.inverted)] }];
+        let Class { anchor_len, step, .. } = self.classes[pattern.class];
+        let spare = letters.len() - anchor_len;
+        let covers_run =
+            if start < pattern.stride { usize::MAX } else { pattern.stride + step - 1 };
+        let start = if start < letters.len() { start } else { start - letters.len() };
+        let before = agreement::<false>(&self.hasher, rings, [at, start], covers_run.min(spare));
+        if before == covers_run {
+            return None;
+        }
+        let cuts = [at + anchor_len, start + anchor_len];
+        let after = agreement::<true>(&self.hasher, rings, cuts, spare - before);
+        let back = |from: usize, len: usize| {
+            if from >= before { from - before } else { from + len - before }
+        };
+        Some(Match {
+            pattern: id,
+            inverted: anchor.inverted,
+            pattern_start: back(start, letters.len()),
+            text_start: back(at, text.letters.len()),
+            len: before + anchor_len + after,
+        })
+    }
+}
+
+/// A text, and which patterns to look for in it.
+#[derive(Clone, Copy)]
+pub(crate) struct Query<'a> {
+    pub text: &'a [Letter],
+    /// The text's own index, as a relator is no pattern for itself.
+    pub id: usize,
+    pub classes: Classes,
+    /// Patterns with this version or an earlier one have been tried already.
+    pub newer_than: u64,
+}
+
+impl<'a> Query<'a> {
+    pub fn all(text: &'a [Letter], id: usize) -> Self {
+        Self { text, id, classes: Classes::MAX, newer_than: 0 }
+    }
+}

@@ -1,0 +1,171 @@
+//! One simplification from start to end: when to eliminate, when to search, and when to stop.
+
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::eliminator::{Eliminator, Pace};
+use super::nielsen;
+use super::search::Search;
+use super::short::eliminate_short;
+use super::state::{Role, State};
+use crate::paper::Pairwise;
+use crate::{Monitor, Options, Presentation, Simplified};
+
+/// Polishing ends after this many shakes in a row that gain less than 1%.
+const PATIENCE: usize = 3;
+
+/// Polishing may always take this much work, and beyond that a quarter of all work.
+const FREE_POLISH: u64 = 1_000_000;
+
+pub(super) struct Run<'a> {
+    input: &'a Presentation,
+    options: &'a Options,
+    pub monitor: &'a Monitor,
+    pub state: State,
+    search: Search,
+    pairwise: Option<Pairwise>,
+    eliminator: Eliminator,
+    pub rng: ChaCha8Rng,
+    /// Whether the result may have generators that the input does not.
+    pub may_rename: bool,
+    /// Whether to shake between rounds of eliminations too. That helps finite groups collapse, but
+    /// elsewhere it spoils cancellations to come.
+    shakes_early: bool,
+    polish_work: u64,
+}
+
+impl<'a> Run<'a> {
+    /// Runs 0 and 1 use the standard settings, and later ones draw theirs at random.
+    pub fn new(
+        input: &'a Presentation,
+        options: &'a Options,
+        monitor: &'a Monitor,
+        number: u32,
+    ) -> Self {
+        let mut state = State::new(input, options.certify);
+        options.eliminate.iter().for_each(|&generator| state.set_role(generator, Role::Unwanted));
+        options.keep.iter().for_each(|&generator| state.set_role(generator, Role::Kept));
+        let mut rng = ChaCha8Rng::seed_from_u64(options.seed);
+        rng.set_stream(number.into());
+        let pace = if number > 1 { Pace::random(&mut rng) } else { Pace::STANDARD };
+        let mut eliminator = Eliminator::new(pace, input.size().length, options.max_length);
+        // Unwanted generators go before anything else can take their relators.
+        while !options.eliminate.is_empty()
+            && !monitor.is_stopped()
+            && eliminator.eliminate_unwanted(&mut state)
+        {}
+        Self {
+            input,
+            options,
+            monitor,
+            state,
+            search: Search::new(),
+            pairwise: options.pairwise.map(|(skip, matcher)| Pairwise::new(skip, matcher)),
+            eliminator,
+            may_rename: number > 1 && rng.random_ratio(2, 3),
+            shakes_early: number > 1 && rng.random_ratio(1, 3),
+            rng,
+            polish_work: 0,
+        }
+    }
+
+    pub fn finish(self) -> Simplified {
+        let mut stats = self.search.index.stats;
+        stats += self.pairwise.map(|pairwise| pairwise.stats).unwrap_or_default();
+        Simplified::new(self.input, self.options, self.state, stats)
+    }
+
+    pub fn work(&self) -> u64 {
+        self.search.index.work
+    }
+
+    /// Alternates searches and eliminations until neither is possible.
+    pub fn descend(&mut self) {
+        self.descend_to(0);
+    }
+
+    /// The same, but stops as soon as the total length is less than `goal`.
+    pub fn descend_to(&mut self, goal: usize) {
+        loop {
+            self.settle();
+            if self.shakes_early {
+                self.shake();
+            }
+            while self.may_rename && nielsen::descend(&mut self.state, self.monitor) {
+                self.settle();
+            }
+            self.monitor.report(self.state.size());
+            if self.state.size().length < goal {
+                return;
+            }
+            if !self.eliminator.round(&mut self.state, self.monitor)
+                && !(self.polish() && self.eliminator.round(&mut self.state, self.monitor))
+            {
+                return;
+            }
+        }
+    }
+
+    /// Makes short eliminations and substring replacements until there are none.
+    pub fn settle(&mut self) {
+        while !self.monitor.is_stopped() {
+            eliminate_short(&mut self.state);
+            if self.state.unsearched.is_empty() {
+                return;
+            }
+            match &mut self.pairwise {
+                Some(pairwise) => pairwise.replace_substrings(&mut self.state, self.monitor),
+                None => self.search.pass(&mut self.state, self.monitor),
+            }
+        }
+    }
+
+    /// Makes random replacements of equal length, and settles. The paper has no such step.
+    pub fn shake(&mut self) {
+        if self.pairwise.is_some() {
+            return;
+        }
+        self.search.exchange_halves(&mut self.state, self.monitor, &mut self.rng);
+        self.settle();
+    }
+
+    /// Draws new settings, for another try from the same point.
+    pub fn vary(&mut self) {
+        self.eliminator.set_pace(Pace::random(&mut self.rng));
+        self.shakes_early = true;
+    }
+
+    /// Whether the length is one that eliminations may reach.
+    pub fn is_within_cap(&self) -> bool {
+        self.state.size().length <= self.eliminator.cap(&self.state, Role::Ordinary)
+    }
+
+    /// Prepares for one of many short tries, which polish afresh and make no plans.
+    pub fn start_try(&mut self) {
+        self.polish_work = 0;
+        self.eliminator.plans = false;
+    }
+
+    /// Shakes while that pays, and keeps the best; returns whether that is an improvement.
+    fn polish(&mut self) -> bool {
+        let (start, mut best, mut failures) = (self.state.size(), self.state.checkpoint(), 0);
+        while failures < PATIENCE && self.polish_work <= FREE_POLISH.max(self.work() / 4) {
+            let work = self.work();
+            self.shake();
+            failures += 1;
+            self.polish_work += self.work() - work;
+            let size = self.state.size();
+            if (size.generators, size.length + size.length / 100)
+                < (best.size.generators, best.size.length)
+            {
+                failures = 0;
+            }
+            if size < best.size {
+                best = self.state.checkpoint();
+            }
+        }
+        self.state.roll_back(&best);
+        self.settle();
+        best.size < start
+    }
+}

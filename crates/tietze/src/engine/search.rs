@@ -1,0 +1,195 @@
+//! Substring replacement through the index, driven by the queue of changed relators.
+
+use std::collections::BTreeMap;
+
+use rand::Rng;
+
+use super::index::{Classes, Index, Query};
+use super::state::{Match, State};
+use super::worklist::slot;
+use crate::Monitor;
+
+pub(crate) struct Search {
+    pub index: Index,
+    /// For each relator, the count of insertions into the index when it was inserted.
+    inserted_at: Vec<u64>,
+    insertions: u64,
+    /// For each relator, the classes of the new patterns that might shorten it.
+    due: Vec<Classes>,
+}
+
+impl Search {
+    pub fn new() -> Self {
+        Self { index: Index::new(), inserted_at: Vec::new(), insertions: 0, due: Vec::new() }
+    }
+
+    /// Shortens the changed relators by all others, and then all others by them. When no relator
+    /// is left in the queue, no useful match is left.
+    pub fn pass(&mut self, state: &mut State, monitor: &Monitor) {
+        self.index.stats.passes += 1;
+        let mut changed = state.unsearched.take();
+        changed.iter().for_each(|&id| self.index.remove(id));
+        changed.retain(|&id| !state.relator(id).is_empty());
+        changed.sort_unstable_by_key(|&id| (state.relator(id).len(), id));
+        self.index.compact(state);
+        for &id in &changed {
+            while !monitor.is_stopped() && self.shorten(state, id, Classes::MAX, 0) {}
+            if monitor.is_stopped() {
+                return;
+            }
+            if !state.relator(id).is_empty() {
+                self.index.insert(state, id);
+                self.insertions += 1;
+                *slot(&mut self.inserted_at, id) = self.insertions;
+            }
+        }
+        state.unsearched.take();
+        changed.retain(|&id| !state.relator(id).is_empty());
+        let oldest = changed.iter().map(|&id| state.version(id)).min().unwrap_or(1);
+        for id in self.texts_for(state, &changed) {
+            if monitor.is_stopped() {
+                return;
+            }
+            let classes = std::mem::take(&mut self.due[id]);
+            self.shorten(state, id, classes, oldest - 1);
+        }
+    }
+
+    /// The relators that the new `patterns` might shorten. Their classes are left in `due`.
+    fn texts_for(&mut self, state: &State, patterns: &[usize]) -> Vec<usize> {
+        let mut texts = Vec::new();
+        let mut mark = |text: usize, class: usize| {
+            let due = slot(&mut self.due, text);
+            texts.extend((*due == 0).then_some(text));
+            *due |= 1 << class;
+        };
+        let len = |id| state.relator(id).len();
+        // Of two relators of one length, the later has been compared with the earlier.
+        let is_due =
+            |text, pattern_len, time| len(text) > pattern_len && self.inserted_at[text] < time;
+        if patterns.len() < 4 * state.size().generators {
+            for &pattern in patterns {
+                let (class, time) = (self.index.class_of(len(pattern)), self.inserted_at[pattern]);
+                let holders = rare_pair(state, pattern).into_iter().flat_map(|g| state.holders(g));
+                for text in holders.filter(|&text| is_due(text, len(pattern), time)) {
+                    mark(text, class);
+                }
+            }
+            return texts;
+        }
+        // With so few generators, occurrence lists rule nothing out.
+        let mut latest = BTreeMap::new();
+        for &pattern in patterns {
+            let entry = latest.entry(self.index.class_of(len(pattern))).or_insert((usize::MAX, 0));
+            *entry = (entry.0.min(len(pattern)), self.inserted_at[pattern]);
+        }
+        for text in state.live_relators() {
+            for (class, _) in latest.iter().filter(|&(_, &(len, time))| is_due(text, len, time)) {
+                mark(text, *class);
+            }
+        }
+        texts
+    }
+
+    /// Makes the best disjoint replacements that shorten the relator `id`, if there are any.
+    fn shorten(&mut self, state: &mut State, id: usize, classes: Classes, newer_than: u64) -> bool {
+        let query = Query { text: state.relator(id), id, classes, newer_than };
+        let matches = self.shortening(state, query);
+        self.apply(state, id, &matches)
+    }
+
+    /// Disjoint matches whose replacement saves many letters.
+    pub fn shortening(&mut self, state: &State, query: Query) -> Vec<Match> {
+        self.select(state, query, |found, pattern_len| (2 * found.len - pattern_len) as u64)
+    }
+
+    /// Replaces exact halves of patterns at random. That keeps the length, but may bring useful
+    /// matches to light.
+    pub fn exchange_halves(&mut self, state: &mut State, monitor: &Monitor, rng: &mut impl Rng) {
+        let mut texts: Vec<usize> = state.live_relators().collect();
+        // Longest first, because a changed relator stops being a pattern until the next pass.
+        texts.sort_unstable_by_key(|&id| std::cmp::Reverse((state.relator(id).len(), id)));
+        let is_even = |&&id: &&usize| state.relator(id).len().is_multiple_of(2);
+        let even =
+            texts.iter().filter(is_even).map(|&id| self.index.class_of(state.relator(id).len()));
+        let classes = even.fold(0, |classes, class| classes | 1 << class);
+        for id in texts.into_iter().take_while(|_| classes != 0 && !monitor.is_stopped()) {
+            let query = Query { classes, ..Query::all(state.relator(id), id) };
+            let matches = self.select(state, query, |_, _| rng.random_range(0..4));
+            self.apply(state, id, &matches);
+        }
+    }
+
+    fn apply(&mut self, state: &mut State, id: usize, matches: &[Match]) -> bool {
+        if matches.is_empty() {
+            return false;
+        }
+        let mut patterns: Vec<usize> = matches.iter().map(|found| found.pattern).collect();
+        patterns.sort_unstable();
+        patterns.dedup();
+        self.index.stats.successful += patterns.len() as u64;
+        state.replace(id, matches);
+        true
+    }
+
+    /// Disjoint, confirmed matches with a high total `score`, in the order of the text.
+    fn select(
+        &mut self,
+        state: &State,
+        query: Query,
+        mut score: impl FnMut(&Match, usize) -> u64,
+    ) -> Vec<Match> {
+        if query.text.is_empty() {
+            return Vec::new();
+        }
+        let mut chosen: BTreeMap<usize, (Match, u64)> = BTreeMap::new();
+        let mut overlapped = Vec::new();
+        self.index.sweep(state, query, |found, pattern_len| {
+            let score = score(&found, pattern_len);
+            let mut lost = 0;
+            overlapped.clear();
+            for (start, rival) in overlapping(&chosen, &found, query.text.len()) {
+                if lost >= score {
+                    return;
+                }
+                lost += rival;
+                overlapped.push(start);
+            }
+            if score > lost {
+                overlapped.iter().for_each(|start| _ = chosen.remove(start));
+                chosen.insert(found.text_start, (found, score));
+            }
+        });
+        let mut matches: Vec<Match> = chosen.into_values().map(|(found, _)| found).collect();
+        let proposed = matches.len();
+        matches.retain(|found| state.confirms(query.text, found));
+        self.index.stats.false_fingerprints += (proposed - matches.len()) as u64;
+        matches
+    }
+}
+
+/// The starts and scores of the `chosen` matches that overlap `found` in a text of `len` letters.
+fn overlapping(
+    chosen: &BTreeMap<usize, (Match, u64)>,
+    found: &Match,
+    len: usize,
+) -> impl Iterator<Item = (usize, u64)> {
+    let (start, end) = (found.text_start, found.text_start + found.len);
+    let distance =
+        move |from: usize, to: usize| if from <= to { to - from } else { to + len - from };
+    let previous = chosen.range(..start).next_back().or_else(|| chosen.last_key_value());
+    let reaching_in = previous.filter(move |&(&other, (rival, _))| {
+        distance(other, start) < rival.len && distance(start, other) >= end - start
+    });
+    let inside = chosen.range(start..end).chain(chosen.range(..end.saturating_sub(len)));
+    reaching_in.into_iter().chain(inside).map(|(&start, &(_, score))| (start, score))
+}
+
+/// Two generators, as rare as can be, of which any useful match with `pattern` contains one.
+fn rare_pair(state: &State, pattern: usize) -> [usize; 2] {
+    let word = state.relator(pattern);
+    let opposite = word.iter().zip(&word[word.len() / 2..]);
+    let pairs = opposite.map(|(x, y)| [x.generator(), y.generator()]);
+    let holders = |pair: &[usize; 2]| state.holders(pair[0]).len() + state.holders(pair[1]).len();
+    pairs.min_by_key(holders).expect("a pattern is not empty")
+}

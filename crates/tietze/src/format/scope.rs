@@ -1,0 +1,181 @@
+//! The generators' names, and the reading of names run together, such as `aB2` or `x12X3`.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::lexer::{quote, value};
+use super::{MAX_GENERATORS, Result, fail};
+use crate::presentation::{PresentationError, is_name};
+use crate::word::{Letter, Word};
+
+/// The longest name that is recognised when run together with others.
+const LONGEST_PIECE: usize = 64;
+
+#[derive(Default)]
+pub(super) struct Scope {
+    names: Vec<String>,
+    letters: FxHashMap<String, Letter>,
+    /// A script's name for the free group, and the number of its first generator in `F.1`.
+    pub group: Option<(String, usize)>,
+    /// A script's variables. They hide generators.
+    aliases: FxHashMap<String, Word>,
+    longest: usize,
+    /// If no name has a digit, digits are exponents.
+    has_digits: bool,
+}
+
+/// One way to read a name up to some byte: the last piece, and whether there are other ways.
+#[derive(Clone, Copy)]
+struct Reading {
+    start: usize,
+    piece: (Letter, u64),
+    is_ambiguous: bool,
+}
+
+impl Scope {
+    pub fn declare(&mut self, name: &str, span: Range<usize>) -> Result<Letter> {
+        if self.names.len() == MAX_GENERATORS {
+            return Self::too_many(span);
+        }
+        if !is_name(name) {
+            return fail(span, PresentationError::BadName(name.into()).to_string());
+        }
+        let letter = Letter::new(self.names.len());
+        if self.letters.insert(name.into(), letter).is_some() {
+            return fail(span, PresentationError::RepeatedName(name.into()).to_string());
+        }
+        self.names.push(name.into());
+        self.longest = self.longest.max(name.len());
+        self.has_digits |= name.bytes().any(|byte| byte.is_ascii_digit());
+        Ok(letter)
+    }
+
+    /// Declares `count` generators, named by `prefix` and the numbers from `first`.
+    pub fn declare_numbered(
+        &mut self,
+        prefix: &str,
+        first: u64,
+        count: u64,
+        span: Range<usize>,
+    ) -> Result<()> {
+        if count > MAX_GENERATORS as u64 {
+            return Self::too_many(span);
+        }
+        (first..first + count)
+            .try_for_each(|n| self.declare(&format!("{prefix}{n}"), span.clone()).map(drop))
+    }
+
+    fn too_many<T>(span: Range<usize>) -> Result<T> {
+        fail(span, format!("more than the limit of {MAX_GENERATORS} generators"))
+    }
+
+    pub fn alias(&mut self, name: String, word: Word) {
+        self.aliases.insert(name, word);
+    }
+
+    pub fn aliased(&self, name: &str) -> Option<&Word> {
+        self.aliases.get(name)
+    }
+
+    pub fn generator(&self, name: &str) -> Option<Letter> {
+        self.letters.get(name).copied()
+    }
+
+    pub fn is_group(&self, name: &str) -> bool {
+        self.group.as_ref().is_some_and(|(group, _)| group == name)
+    }
+
+    /// The generator that a script calls `F.1`, `$.1` or `F.a`.
+    pub fn member(&self, name: &str) -> Option<Letter> {
+        let (group, first) = self.group.as_ref()?;
+        let member =
+            name.strip_prefix(group.as_str()).or(name.strip_prefix('$'))?.strip_prefix('.')?;
+        let Ok(number) = member.parse::<usize>() else { return self.generator(member) };
+        number.checked_sub(*first).filter(|&index| index < self.names.len()).map(Letter::new)
+    }
+
+    /// The letter that a Tietze list calls `number`.
+    pub fn numbered(&self, number: i64, span: Range<usize>) -> Result<Letter> {
+        let count = self.names.len();
+        if !(1..=count as u64).contains(&number.unsigned_abs()) {
+            return fail(
+                span,
+                format!("there is no generator {number}; they count from 1 to {count}"),
+            );
+        }
+        let letter = Letter::new(number.unsigned_abs() as usize - 1);
+        Ok(if number < 0 { letter.inverse() } else { letter })
+    }
+
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    pub fn into_names(self) -> Vec<String> {
+        self.names
+    }
+
+    /// A generator, or else the inverse of the one whose first letter has the other case.
+    fn spelled(&self, piece: &str) -> Option<Letter> {
+        self.generator(piece).or_else(|| {
+            let first = piece.chars().next().filter(|first| first.is_uppercase())?;
+            let lower: String = first.to_lowercase().chain(piece.chars().skip(1)).collect();
+            Some(self.generator(&lower)?.inverse())
+        })
+    }
+
+    /// Splits `name`, which stands at `span`, into letters with exponents, in the only way there is.
+    pub fn split(&self, name: &str, span: Range<usize>) -> Result<Vec<(Letter, u64)>> {
+        let mut readings: Vec<Option<Reading>> = vec![None; name.len() + 1];
+        let mut reached = 0;
+        for (start, _) in name.char_indices() {
+            if start > 0 && readings[start].is_none() {
+                continue;
+            }
+            reached = start;
+            let is_ambiguous = readings[start].is_some_and(|reading| reading.is_ambiguous);
+            for end in start + 1..=name.len().min(start + self.longest.min(LONGEST_PIECE)) {
+                let Some(letter) = name.get(start..end).and_then(|piece| self.spelled(piece))
+                else {
+                    continue;
+                };
+                let digits = name[end..].chars().map_while(|c| c.to_digit(10));
+                let count = if self.has_digits { 0 } else { digits.clone().count() };
+                let piece = (letter, if count == 0 { 1 } else { value(digits) });
+                let is_ambiguous = is_ambiguous || readings[end + count].is_some();
+                readings[end + count] = Some(Reading { start, piece, is_ambiguous });
+            }
+        }
+        match readings[name.len()] {
+            None => self.unknown(name, reached, span),
+            Some(Reading { is_ambiguous: true, .. }) => {
+                let cause = "splits into generators in more than one way; put `*` between them";
+                fail(span, format!("{} is ambiguous: it {cause}", quote(name)))
+            }
+            last => {
+                let backwards = std::iter::successors(last, |reading| readings[reading.start]);
+                let mut pieces: Vec<_> = backwards.map(|reading| reading.piece).collect();
+                pieces.reverse();
+                Ok(pieces)
+            }
+        }
+    }
+
+    /// Blames the piece of `name` from `reached`, or all of it if that is no name of its own.
+    fn unknown<T>(&self, name: &str, reached: usize, span: Range<usize>) -> Result<T> {
+        let is_letter = |c: char| c.is_alphabetic();
+        let start = name[..name.ceil_char_boundary(reached + 1)].rfind(is_letter).unwrap_or(0);
+        let shown = self.names.iter().take(6).map(String::as_str).collect::<Vec<_>>().join(", ");
+        let known = match self.names.len() {
+            0 => "none is declared".to_owned(),
+            1..=6 => format!("the generators are {shown}"),
+            count => format!("the {count} generators are {shown}, ..."),
+        };
+        if start == 0 {
+            return fail(span, format!("unknown generator {}; {known}", quote(name)));
+        }
+        let (piece, rest) = (span.start + start..span.end, quote(&name[start..]));
+        fail(piece, format!("unknown generator at {rest} in {}; {known}", quote(name)))
+    }
+}
