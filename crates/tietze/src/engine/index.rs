@@ -20,6 +20,15 @@ pub(crate) type Classes = u64;
 
 const NONE: u32 = u32::MAX;
 
+/// A sweep jumps over a useful match this long, where in a power it would find the same again at
+/// every letter. The text is about to change, and will be swept again.
+const LONG_MATCH: usize = 1024;
+
+/// The shortest match that must be found: half of the pattern, but never a single letter of two.
+fn shortest_match(pattern_len: usize) -> usize {
+    pattern_len.div_ceil(2).max(pattern_len.min(2))
+}
+
 struct Class {
     anchor_len: usize,
     /// How many anchors make a run, and how far a sweep moves at a time.
@@ -40,7 +49,6 @@ struct Anchor {
 
 #[derive(Default)]
 struct Pattern {
-    version: u64,
     class: usize,
     /// The distance from one run of anchors to the next.
     stride: usize,
@@ -95,7 +103,7 @@ impl Index {
     /// The class of a pattern of `len` letters. Longer anchors are met less often by chance, but
     /// more of them are needed.
     pub fn class_of(&self, len: usize) -> usize {
-        let half = len.div_ceil(2);
+        let half = shortest_match(len);
         self.classes.partition_point(|class| class.anchor_len <= half - half / 5) - 1
     }
 
@@ -114,7 +122,7 @@ impl Index {
         let (word, version) = (state.relator(id), state.version(id));
         let class = self.class_of(word.len());
         let Class { anchor_len, step, window, .. } = self.classes[class];
-        let stride = word.len().div_ceil(2) + 2 - anchor_len - step;
+        let stride = shortest_match(word.len()) + 2 - anchor_len - step;
         let anchors = 2 * step * word.len().div_ceil(stride);
         if 2 * (self.anchors.len() + anchors) > self.buckets.len() {
             self.rebuild(state, anchors);
@@ -133,7 +141,7 @@ impl Index {
         self.live_anchors += anchors;
         self.work += 2 * word.len() as u64;
         *slot(&mut self.patterns, id) =
-            Pattern { version, class, stride, anchors, inverse, ..Pattern::default() };
+            Pattern { class, stride, anchors, inverse, ..Pattern::default() };
     }
 
     /// The bucket of `hash`, and its bit in the filter.
@@ -198,7 +206,13 @@ impl Index {
                     searched +=
                         u64::from(self.patterns[id].met.replace(self.sweeps) != self.sweeps);
                     match self.extend(state, anchor, ring, at) {
-                        Some(found) if 2 * found.len >= len => visit(found, len),
+                        Some(found) if 2 * found.len >= len => {
+                            visit(found, len);
+                            if found.len >= LONG_MATCH && 2 * found.len > len {
+                                let passed = (at + text.len() - found.text_start) % text.len();
+                                from = from.max(at + found.len - passed);
+                            }
+                        }
                         Some(_) => short += 1,
                         None => {}
                     }

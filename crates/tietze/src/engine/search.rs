@@ -67,17 +67,19 @@ impl Search {
         // Of two relators of one length, the later has been compared with the earlier.
         let is_due =
             |text, pattern_len, time| len(text) > pattern_len && self.inserted_at[text] < time;
-        if patterns.len() < 4 * state.size().generators {
-            for &pattern in patterns {
+        let pairs: Vec<[usize; 2]> = patterns.iter().map(|&id| rare_pair(state, id)).collect();
+        let visits: usize = pairs.iter().flatten().map(|&g| state.holders(g).len()).sum();
+        if visits <= 4 * state.size().length {
+            for (&pattern, pair) in patterns.iter().zip(pairs) {
                 let (class, time) = (self.index.class_of(len(pattern)), self.inserted_at[pattern]);
-                let holders = rare_pair(state, pattern).into_iter().flat_map(|g| state.holders(g));
+                let holders = pair.into_iter().flat_map(|generator| state.holders(generator));
                 for text in holders.filter(|&text| is_due(text, len(pattern), time)) {
                     mark(text, class);
                 }
             }
             return texts;
         }
-        // With so few generators, occurrence lists rule nothing out.
+        // The occurrence lists are so long that it is quicker to sweep everything.
         let mut latest = BTreeMap::new();
         for &pattern in patterns {
             let entry = latest.entry(self.index.class_of(len(pattern))).or_insert((usize::MAX, 0));

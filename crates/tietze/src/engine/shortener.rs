@@ -4,7 +4,6 @@ use super::index::Query;
 use super::search::Search;
 use super::short::eliminate_short;
 use super::state::{Role, State};
-use crate::Monitor;
 use crate::presentation::Presentation;
 use crate::word::{Letter, Word};
 

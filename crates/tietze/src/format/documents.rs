@@ -28,16 +28,16 @@ impl Shape {
         }
         let (mut previous, mut assigns) = (first, false);
         for token in tokens {
-            let is = |name| token.kind == Kind::Name && token.text() == name;
+            let calls = |name| token.is('(') && previous.text() == name;
             if previous.is(':') && token.is('=') {
                 assigns = true;
             } else if previous.is(':') && !assigns && !first.is('<') {
                 let has_semicolon = Lexer::new(text).tokens().any(|token| token.is(';'));
                 let is_snappy = first.is_keyword("generators") && !has_semicolon;
                 return Self::Headings(if is_snappy { Syntax::SnapPy } else { Syntax::Ace });
-            } else if is("rec") && assigns {
+            } else if calls("rec") && assigns {
                 return Self::Record(Syntax::Kbmag);
-            } else if is("FreeGroup") {
+            } else if calls("FreeGroup") {
                 return Self::Script(if assigns { Syntax::Gap } else { Syntax::Sage });
             } else if token.is('|') {
                 return if assigns { Self::Script(Syntax::Magma) } else { Self::Brackets };

@@ -10,7 +10,7 @@ use crate::presentation::{PresentationError, is_name};
 use crate::word::{Letter, Word};
 
 /// The longest name that is recognised when run together with others.
-const LONGEST_PIECE: usize = 64;
+pub(super) const LONGEST_PIECE: usize = 64;
 
 #[derive(Default)]
 pub(super) struct Scope {

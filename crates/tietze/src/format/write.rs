@@ -4,6 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use rustc_hash::FxHashSet;
 
+use super::scope::LONGEST_PIECE;
 use crate::presentation::Presentation;
 use crate::word::{Letter, root_len};
 
@@ -129,7 +130,8 @@ impl Presentation {
     fn write_snappy(&self, out: &mut Formatter) -> fmt::Result {
         let names = &self.generators;
         let is_short = |name: &String| {
-            name.starts_with(|c: char| c.is_ascii_lowercase())
+            name.len() <= LONGEST_PIECE
+                && name.starts_with(|c: char| c.is_ascii_lowercase())
                 && name.bytes().skip(1).all(|c| c.is_ascii_digit())
         };
         let is_compact = names.iter().all(is_short);
