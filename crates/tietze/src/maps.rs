@@ -73,7 +73,11 @@ pub(crate) fn backwards(result: &Simplified) -> Program {
     });
     let generators: Vec<usize> = (0..result.input_generators).collect();
     let words: Vec<Word> = result.survivors.iter().map(|&g| vec![Letter::new(g)]).collect();
-    compile(&generators, definitions.collect(), &words, |word| word)
+    let mut shortener = result.input.as_ref().map(Shortener::new);
+    compile(&generators, definitions.collect(), &words, |word| match &mut shortener {
+        Some(shortener) => shortener.shorten(word),
+        None => word,
+    })
 }
 
 /// `words` in terms of `generators`, where each definition uses only those and earlier ones.

@@ -20,6 +20,8 @@ pub struct Simplified {
     pub(crate) survivors: Vec<usize>,
     pub(crate) moves: Vec<Move>,
     pub(crate) input_generators: usize,
+    /// The input, if the result has new generators. Its relators shorten their preimages.
+    pub(crate) input: Option<Presentation>,
     pub(crate) stats: Stats,
     header: Option<Header>,
 }
@@ -33,14 +35,20 @@ impl Simplified {
         survivors.iter().enumerate().for_each(|(place, &generator)| places[generator] = place);
         let renumbered =
             |id| state.relator(id).iter().map(|x| x.with_generator(places[x.generator()]));
-        let squares = (0..survivors.len()).filter(|&generator| alphabet.is_involution(generator));
-        let mut relators: Vec<Word> = (state.live_relators())
+        let mut relators: Vec<Word> = state
+            .live_relators()
             .map(|id| canonical(&alphabet, renumbered(id).collect()))
-            .chain(squares.map(|generator| vec![Letter::new(generator); 2]))
             .collect();
+        // A kept generator may be a relator itself, and then its square says nothing.
+        let trivial: FxHashSet<Letter> =
+            relators.iter().filter(|word| word.len() == 1).map(|word| word[0]).collect();
+        let involutions =
+            (0..survivors.len()).filter(|&g| alphabet.is_involution(g)).map(Letter::new);
+        relators.extend(involutions.filter(|x| !trivial.contains(x)).map(|x| vec![x, x]));
         relators.sort_unstable_by(|a, b| a.len().cmp(&b.len()).then_with(|| a.cmp(b)));
         Self {
             presentation: Presentation { generators: names(input, &survivors), relators },
+            input: (survivors.last() >= Some(&input.generators.len())).then(|| input.clone()),
             survivors,
             moves: state.moves,
             input_generators: input.generators.len(),

@@ -289,9 +289,10 @@ impl Claim {
             [x, y] if x == y => vec![x.abs(); 2],
             _ => group.canonical(word),
         };
-        let squares =
-            alive().filter(|(_, generator)| generator.is_involution).map(|(x, _)| vec![x, x]);
         let listed = group.relators.iter().filter(|word| !word.is_empty());
+        let trivial: HashSet<&Word> = listed.clone().filter(|word| word.len() == 1).collect();
+        let involutions = alive().filter(|(_, generator)| generator.is_involution).map(|(x, _)| x);
+        let squares = involutions.filter(|&x| !trivial.contains(&vec![x])).map(|x| vec![x, x]);
         let mut proved: Vec<Word> = listed.map(form).chain(squares).collect();
         let mut claimed: Vec<Word> = self.relators.iter().map(form).collect();
         proved.sort_unstable();

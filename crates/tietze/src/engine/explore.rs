@@ -7,6 +7,10 @@ use super::nielsen::{self, frequent_pairs};
 use super::run::Run;
 use super::state::Role;
 
+/// The search goes on from a presentation as small as the best, which crosses plateaus. After this
+/// many such steps it goes back, as each can double the length of the maps.
+const MAX_DRIFT: usize = 8;
+
 /// When to give up. Work is counted in letters read, so that it is the same on every machine.
 #[derive(Clone, Copy)]
 pub(super) struct Budget {
@@ -56,8 +60,8 @@ pub(super) fn explore(run: &mut Run, budget: Budget) {
     let new =
         |run: &Run| run.state.live_generators().filter(|&g| g >= first_new).collect::<Vec<_>>();
     let role = if run.may_rename { Role::Ordinary } else { Role::Unwanted };
-    let (mut best, mut current) = (run.state.checkpoint(), run.state.checkpoint());
-    let mut failures = 0;
+    let (mut best, mut plateau) = (run.state.checkpoint(), None);
+    let (mut failures, mut drift) = (0, 0);
     while may_try(run, failures) {
         failures += 1;
         let first_kicked = run.state.generator_slots();
@@ -72,15 +76,13 @@ pub(super) fn explore(run: &mut Run, budget: Budget) {
         let size = run.state.size();
         let is_allowed = (run.may_rename || new(run).is_empty())
             && (size.length <= best.size.length || run.is_within_cap());
-        // Going on from a presentation that is no better crosses plateaus.
-        if is_allowed && size <= best.size {
-            if size < best.size {
-                (best, failures) = (run.state.checkpoint(), 0);
-            }
-            current = run.state.checkpoint();
-        } else {
-            run.state.roll_back(&current);
+        if is_allowed && size < best.size {
+            (best, plateau, drift, failures) = (run.state.checkpoint(), None, 0, 0);
+        } else if is_allowed && size == best.size {
+            drift = (drift + 1) % MAX_DRIFT;
+            plateau = (drift > 0).then(|| run.state.checkpoint());
         }
+        run.state.roll_back(plateau.as_ref().unwrap_or(&best));
     }
     run.state.roll_back(&best);
 }

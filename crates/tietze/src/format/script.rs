@@ -8,8 +8,8 @@ use super::parser::Parser;
 use super::{Result, Syntax, documents, fail};
 use crate::word::Word;
 
-/// Names that would define a second group.
-const CONSTRUCTORS: [&str; 4] = ["FreeGroup", "FPGroup", "Group", "quo"];
+/// Magma's names for what would define a second group.
+const CONSTRUCTORS: [&str; 3] = ["FPGroup", "Group", "quo"];
 
 struct Script<'p, 'a> {
     parser: &'p mut Parser<'a>,
@@ -89,14 +89,10 @@ impl<'a> Script<'_, 'a> {
         while self.parser.token.kind != Kind::End {
             let token = self.parser.advance()?;
             let next = self.parser.token;
-            if token.is('/')
-                && (next.is('[')
-                    || next.text() == "ParseRelators"
-                    || self.lists.contains_key(&*next.text()))
-                || token.kind == Kind::Name
-                    && CONSTRUCTORS.contains(&&*token.text())
-                    && (next.is('<') || token.text() == "FreeGroup")
-            {
+            let is_list = next.is('[')
+                || next.text() == "ParseRelators"
+                || self.lists.contains_key(&*next.text());
+            if token.is('/') && is_list || next.is('<') && CONSTRUCTORS.contains(&&*token.text()) {
                 return fail(token.span(), "a second group is defined here; give one a file");
             }
         }
