@@ -63,7 +63,7 @@ fn unsound_moves_are_named() {
     let start: String = CERTIFICATE.split_inclusive('\n').take(2).collect();
     let faults = [
         ("insert 2 0 0 -2 0", "into itself"),
-        ("eliminate 2 2", "exactly once"),
+        ("eliminate 2 3", "exactly once"),
         ("eliminate 4 2", "exactly once"),
         ("involution 2", "not the square"),
         ("define 5", "no generator 5"),

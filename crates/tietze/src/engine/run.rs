@@ -98,9 +98,9 @@ impl<'a> Run<'a> {
             if self.state.size().length < goal {
                 return;
             }
-            if !self.eliminator.round(&mut self.state, self.monitor)
-                && !(self.polish() && self.eliminator.round(&mut self.state, self.monitor))
-            {
+            let goes_on = self.eliminator.round(&mut self.state, self.monitor)
+                || self.polish() && self.eliminator.round(&mut self.state, self.monitor);
+            if !goes_on {
                 return;
             }
         }

@@ -64,9 +64,11 @@ impl Shape {
 /// Whether `tokens` open a list of lists of numbers, and not a commutator.
 fn starts_tietze_lists<'a>(mut tokens: impl Iterator<Item = Token<'a>>) -> bool {
     let is_next = |token: Token| matches!(token.kind, Kind::Number(_) | Kind::Symbol('-' | ']'));
-    tokens.next().is_some_and(|token| token.is('['))
-        && tokens.next().is_some_and(|token| token.is('['))
-        && tokens.next().is_some_and(is_next)
+    let opens = tokens.next().is_some_and(|token| token.is('['));
+    match tokens.next() {
+        Some(second) if second.is('[') => opens && tokens.next().is_some_and(is_next),
+        second => opens && second.is_some_and(|token| token.is(']')),
+    }
 }
 
 /// Reads a whole text; the generators are left in the parser's scope.
@@ -123,7 +125,7 @@ pub(super) fn brackets(parser: &mut Parser) -> Result<Vec<Word>> {
     let opening = parser.expect('<')?;
     generators(parser, |_| false)?;
     // Regina writes a free group as `< a b >`.
-    if !parser.token.is('>') && !parser.eat('|')? {
+    if !parser.token.is('>') && !parser.eat('|')? && !parser.eat(':')? {
         return parser.expected("a generator's name or `|`");
     }
     let relators = parser.relations()?;

@@ -13,6 +13,8 @@ const READINGS: &[(Syntax, &str, &str)] = &[
     (Syntax::Plain, "G = ⟨a,\u{a0}b ∣ a², b^{3}, (a·b)⁵⟩.", TRIANGLE),
     (Syntax::Plain, "<a|a^−2, a⁻¹², a^(-3), a^0>", "< a | a^-2, a^-12, a^-3, 1 >"),
     (Syntax::Plain, "< | >", "< | >"),
+    (Syntax::Plain, "< a : a^2 >", "< a | a^2 >"),
+    (Syntax::Sage, "[]", "< | >"),
     (Syntax::Plain, "<a|> # free", "< a | >"),
     (Syntax::Plain, "< a | 1, , a, a, >", "< a | 1, a, a >"),
     (Syntax::Plain, "< a, b, c | a = b = c >", "< a, b, c | a*b^-1, b*c^-1 >"),
