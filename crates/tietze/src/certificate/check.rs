@@ -1,5 +1,5 @@
 //! The checker. It has its own words, reduction and rotation, and uses nothing of the search, so
-//! this file is all that a reader has to trust. Words are Tietze lists.
+//! beside the parser it is all that a reader has to trust. Words are Tietze lists.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 

@@ -200,6 +200,10 @@ impl Parser<'_> {
         if self.token.is('(') && self.scope.is_group(&name) {
             return self.sage_element();
         }
+        if matches!(&*name, "One" | "Id" | "Identity") && self.has_group_argument() {
+            (0..3).try_for_each(|_| self.advance().map(drop))?;
+            return Ok(Tree::new(Node::Word(Word::new())));
+        }
         if let Some(word) = self.scope.aliased(&name) {
             let word = word.clone();
             // A copy of a long word takes memory at once.
@@ -209,21 +213,26 @@ impl Parser<'_> {
         if let Some(letter) = self.scope.generator(&name).or_else(|| self.scope.member(&name)) {
             return Ok(Tree::new(Node::Letter(letter)));
         }
-        match (&*name, self.token.is('(')) {
-            ("Comm", true) => return self.bracket(')'),
-            ("One" | "Id" | "Identity", true) => {
-                self.list(['(', ')'], |parser| {
-                    parser.expect_kind(Kind::Name, "a group").map(drop)
-                })?;
-                return Ok(Tree::new(Node::Word(Word::new())));
-            }
-            ("IdWord", _) => return Ok(Tree::new(Node::Word(Word::new()))),
-            _ => {}
+        if name == "Comm" && self.token.is('(') {
+            return self.bracket(')');
+        }
+        if name == "IdWord" {
+            return Ok(Tree::new(Node::Word(Word::new())));
         }
         let pieces = self.scope.split(&name, token.span())?;
         let power = |(letter, exponent)| Tree::new(Node::Letter(letter)).power(exponent as i64);
         earlier.extend(pieces.into_iter().map(power));
         Ok(earlier.pop().expect("a name is not empty"))
+    }
+
+    /// Whether a name in parentheses comes next, and is no word.
+    fn has_group_argument(&self) -> bool {
+        let [open, name, close] = self.ahead().take(3).collect::<Vec<_>>()[..] else {
+            return false;
+        };
+        let is_group =
+            self.scope.is_group(&name.text()) || self.scope.generator(&name.text()).is_none();
+        open.is('(') && name.kind == Kind::Name && is_group && close.is(')')
     }
 
     /// Reads `([1, 2, -1])` after the name of a free group.
