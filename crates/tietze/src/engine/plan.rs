@@ -28,7 +28,10 @@ struct Node {
 struct Child {
     length: i64,
     parent: usize,
-    pivot: Pivot,
+    /// The place of the pivot's column in the parent.
+    place: usize,
+    /// The length of the pivot's row, which is looked for only if the child is kept.
+    row_sum: i32,
 }
 
 /// Eliminations, as (generator, relator), that remove as many generators as a beam of `width` can
@@ -59,8 +62,12 @@ pub(super) fn plan(state: &State, width: usize, max_length: usize) -> Vec<(usize
         }
         children.sort_unstable();
         let mut seen = FxHashSet::default();
-        children.retain(|child| seen.insert(beam[child.parent].key_after(child.pivot)));
-        beam = children.iter().take(width).map(|child| beam[child.parent].after(child)).collect();
+        let pivots = children
+            .iter()
+            .map(|child| (&beam[child.parent], child, beam[child.parent].pivot(child)));
+        let distinct = pivots.filter(|(parent, _, pivot)| seen.insert(parent.key_after(*pivot)));
+        beam =
+            distinct.take(width).map(|(parent, child, pivot)| parent.after(child, pivot)).collect();
     }
 }
 
@@ -86,17 +93,25 @@ impl Node {
         self.columns.iter().zip(self.counts.chunks_exact(self.row_sums.len()))
     }
 
+    fn column(&self, place: usize) -> &[i32] {
+        &self.counts[place * self.row_sums.len()..][..self.row_sums.len()]
+    }
+
     /// For each generator, its elimination by the shortest relator that has it once.
     fn children(&self, parent: usize) -> impl Iterator<Item = Child> {
-        self.columns().filter_map(move |(&(column, occurrences), counts)| {
-            let cost = |(&count, &len): (&i32, &i32)| if count == 1 { len } else { i32::MAX };
-            let costs = counts.iter().zip(&self.row_sums).map(cost);
-            let shortest =
-                Some(costs.clone().fold(i32::MAX, i32::min)).filter(|&len| len < i32::MAX)?;
-            let row = costs.clone().position(|len| len == shortest)?;
-            let growth = i64::from(occurrences - 1) * i64::from(shortest - 2) - i64::from(shortest);
-            Some(Child { length: self.length + growth, parent, pivot: (column, row) })
+        self.columns().enumerate().filter_map(move |(place, (&(_, occurrences), counts))| {
+            let row_sum = shortest_with_one(counts, &self.row_sums)?;
+            let growth = i64::from(occurrences - 1) * i64::from(row_sum - 2) - i64::from(row_sum);
+            Some(Child { length: self.length + growth, parent, place, row_sum })
         })
+    }
+
+    fn pivot(&self, child: &Child) -> Pivot {
+        let mut rows = self.column(child.place).iter().zip(&self.row_sums);
+        let row = rows
+            .position(|entry| entry == (&1, &child.row_sum))
+            .expect("the child came from a row");
+        (self.columns[child.place].0, row)
     }
 
     fn key_after(&self, (column, row): Pivot) -> u64 {
@@ -106,12 +121,9 @@ impl Node {
         self.key.wrapping_add(mix(2 * column)).wrapping_add(mix(2 * row + 1))
     }
 
-    fn after(&self, child: &Child) -> Self {
-        let (column, row) = child.pivot;
-        let (&(_, occurrences), pivot_counts) = self
-            .columns()
-            .find(|(other, _)| other.0 == column)
-            .expect("the pivot's column is left");
+    fn after(&self, child: &Child, pivot: Pivot) -> Self {
+        let (column, row) = pivot;
+        let (occurrences, pivot_counts) = (self.columns[child.place].1, self.column(child.place));
         let append = |new: &mut Vec<i32>, old: &[i32], factor: i32| {
             let start = new.len();
             match factor {
@@ -127,14 +139,14 @@ impl Node {
             columns.push((other, total + old[row] * (occurrences - 2)));
         }
         append(&mut row_sums, &self.row_sums, self.row_sums[row] - 2);
-        let pivots = [&self.pivots[..], &[child.pivot]].concat();
-        Self {
-            columns,
-            counts,
-            row_sums,
-            length: child.length,
-            pivots,
-            key: self.key_after(child.pivot),
-        }
+        let pivots = [&self.pivots[..], &[pivot]].concat();
+        Self { columns, counts, row_sums, length: child.length, pivots, key: self.key_after(pivot) }
     }
+}
+
+/// The least row sum where the count is 1. Without branches, so that it is vectorised.
+fn shortest_with_one(counts: &[i32], row_sums: &[i32]) -> Option<i32> {
+    let slack = |(&count, &sum): (&i32, &i32)| (i32::MAX - sum) & -i32::from(count == 1);
+    let most = counts.iter().zip(row_sums).map(slack).fold(0, i32::max);
+    (most > 0).then(|| i32::MAX - most)
 }
