@@ -4,6 +4,7 @@ mod find;
 mod manual;
 mod shell;
 mod shingle;
+mod simplify;
 
 use std::process::ExitCode;
 
@@ -23,6 +24,7 @@ enum Command {
     Shingle(shingle::Args),
     Completions(manual::CompletionsArgs),
     Man(manual::ManArgs),
+    Simplify(simplify::Args),
 }
 
 fn main() -> ExitCode {
@@ -35,5 +37,6 @@ fn run(command: Command) -> anyhow::Result<shell::exit::Outcome> {
         Command::Shingle(args) => shingle::run(args),
         Command::Completions(args) => manual::completions(args, Cli::command()),
         Command::Man(args) => manual::man(args, Cli::command()),
+        Command::Simplify(args) => simplify::run(args),
     }
 }
