@@ -1,6 +1,7 @@
 //! The `ravel` command line: one module a command, over the conventions in [`shell`].
 
 mod shell;
+mod sync;
 
 use std::process::ExitCode;
 
@@ -15,12 +16,17 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    /// Make a file or tree equal to another, here or over ssh, sending little more than the edits
+    Sync(sync::Args),
+}
 
 fn main() -> ExitCode {
     shell::exit::finish(run(Cli::parse().command))
 }
 
 fn run(command: Command) -> anyhow::Result<shell::exit::Outcome> {
-    match command {}
+    match command {
+        Command::Sync(args) => sync::run(args),
+    }
 }

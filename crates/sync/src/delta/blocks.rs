@@ -1,0 +1,192 @@
+//! One round of block hashes.
+//!
+//! Both ends know the gaps, so both know where the blocks lie and only hashes need travel. They are
+//! short enough to match by chance now and then. A match in line with one of its neighbours is
+//! taken as it is, since chance had only a few positions to try; any other is checked by a second
+//! hash.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+use super::bits::{BitReader, BitWriter};
+use super::corpus::Corpus;
+use super::cover::{Cover, Match, complement, total_len};
+use super::search::{self, BlockHash};
+use crate::error::{Result, forbidden, require};
+use crate::link::Link;
+
+pub const MIN_SHIFT: u8 = 5;
+pub const MAX_SHIFT: u8 = 21;
+pub const MAX_BITS: u8 = 56;
+const MAX_BLOCKS: usize = 1 << 20;
+/// A gap of more blocks than this is *long*: it may well be new text, not worth covering.
+const SHORT_GAP: u64 = 16;
+/// The blocks at each end of a long gap that are always tried.
+const EDGE: u64 = 4;
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Round {
+    /// Blocks have 2^`shift` bytes.
+    pub shift: u8,
+    /// Inside long gaps, every `stride`th block is tried; none if it is 0.
+    pub stride: u32,
+    /// The width of a block's hash.
+    pub bits: u8,
+}
+
+impl Round {
+    pub fn size(self) -> u64 {
+        1 << self.shift
+    }
+
+    /// The part of `gap` between its edges, if it is long.
+    pub fn inside(self, gap: &Range<u64>) -> Option<Range<u64>> {
+        let count = (gap.end - gap.start).div_ceil(self.size());
+        let start_of = |block| gap.start + block * self.size();
+        (count > SHORT_GAP).then(|| start_of(EDGE)..start_of(count - EDGE))
+    }
+
+    /// Where the blocks begin, unless there are too many. A gap's last block ends with the gap.
+    pub fn starts(self, gaps: &[Range<u64>], allowance: usize) -> Option<Vec<u64>> {
+        let size = self.size();
+        let in_gap = |gap: &Range<u64>| {
+            let (end, inside) = (gap.end, self.inside(gap).unwrap_or(gap.end..gap.end));
+            let every = |range: Range<u64>, blocks: u64| range.step_by((size * blocks) as usize);
+            let sampled = if self.stride == 0 { 0..0 } else { inside.clone() };
+            every(gap.start..inside.start, 1)
+                .chain(every(sampled, self.stride.max(1).into()))
+                .chain(every(inside.end..end, 1))
+                .map(move |start| start.min(end - size))
+        };
+        let limit = allowance.min(MAX_BLOCKS);
+        let wide_enough = gaps.iter().filter(|gap| gap.end - gap.start >= size);
+        let starts: Vec<u64> = wide_enough.flat_map(in_gap).take(limit + 1).collect();
+        (starts.len() <= limit).then_some(starts)
+    }
+
+    /// [`Self::starts`] for a round that the peer chose.
+    pub fn checked_starts(self, cover: &Cover, allowance: usize) -> Result<Vec<u64>> {
+        let sound = (MIN_SHIFT..=MAX_SHIFT).contains(&self.shift)
+            && (1..=MAX_BITS).contains(&self.bits)
+            && self.stride <= 1 << 10;
+        require(sound, "a round out of range")?;
+        let starts = self.starts(&cover.gaps(), allowance);
+        let starts = starts.ok_or_else(|| forbidden("too many blocks"))?;
+        require(!starts.is_empty() && self.bits >= fewest_bits(starts.len()), "a useless round")?;
+        Ok(starts)
+    }
+}
+
+/// The narrowest hash for which the unchecked matches of a round are very likely all true.
+pub fn fewest_bits(blocks: usize) -> u8 {
+    blocks.ilog2() as u8 + 13
+}
+
+/// The second hash of a block, and its width.
+fn check(block: &[u8], blocks: usize, salt: u64) -> (u64, u8) {
+    let width = blocks.ilog2() as u8 + 8;
+    (xxh3_64_with_seed(block, salt) >> (64 - width), width)
+}
+
+/// The sender's side. Returns the blocks that the receiver has.
+pub fn offer(
+    link: &mut Link,
+    new: &mut Corpus,
+    round: Round,
+    starts: &[u64],
+    salt: u64,
+) -> Result<Vec<Match>> {
+    let (size, hash) = (round.size(), BlockHash::new(salt, round.bits));
+    let (mut hashes, mut buffer) = (BitWriter::default(), Vec::new());
+    let batch = (super::corpus::BUFFER >> round.shift).max(1);
+    for run in starts.chunk_by(|a, b| a + size == *b).flat_map(|run| run.chunks(batch)) {
+        let text = new.load(run[0]..run[run.len() - 1] + size, &mut buffer);
+        text.chunks(size as usize).for_each(|block| hashes.put(hash.of(block), round.bits));
+    }
+    link.send(&hashes.bytes())?;
+
+    let mut answers = BitReader::new(link.receive()?);
+    let (mut verdicts, mut matches) = (BitWriter::default(), Vec::new());
+    for block in starts.iter().map(|&start| start..start + size) {
+        let mut matched = answers.get_flag()?;
+        if !matched && answers.get_flag()? {
+            let (ours, width) = check(new.load(block.clone(), &mut buffer), starts.len(), salt);
+            matched = answers.get(width)? == ours;
+            verdicts.put_flag(matched);
+        }
+        matches.extend(matched.then(|| Match::in_place(block)));
+    }
+    link.send(&verdicts.bytes())?;
+    Ok(matches)
+}
+
+/// The receiver's side. Returns the same blocks, with their places in `old`.
+pub fn accept(
+    link: &mut Link,
+    old: &mut Corpus,
+    cover: &Cover,
+    round: Round,
+    starts: &[u64],
+    salt: u64,
+) -> Result<Vec<Match>> {
+    let (size, hash) = (round.size(), BlockHash::new(salt, round.bits));
+    let mut packed = BitReader::new(link.receive()?);
+    let hashes: Vec<u64> = starts.iter().map(|_| packed.get(round.bits)).collect::<Result<_>>()?;
+    let hits = search::locate(old, &places_to_search(cover, old.len(), size), &hashes, size, &hash);
+
+    let (mut answers, mut buffer) = (BitWriter::default(), Vec::new());
+    let mut found: Vec<(Match, bool)> = Vec::new();
+    for (i, &at) in starts.iter().enumerate() {
+        let Some(hit) = hits[i] else {
+            answers.put(0, 2);
+            continue;
+        };
+        let [before, after] = cover.shifts_around(at, old.len());
+        let previous = found.last().map(|(last, _)| last.shift());
+        let next = hits.get(i + 1).and_then(|&hit| Some(hit?.wrapping_sub(starts[i + 1])));
+        let shifts = [previous, Some(before), Some(after), next].into_iter().flatten();
+        let last_start = old.len() - size;
+        let in_line = shifts.map(|shift| at.wrapping_add(shift)).find(|&from| {
+            let mut same = || hash.of(old.load(from..from + size, &mut buffer)) == hashes[i];
+            from == hit || (from <= last_start && same())
+        });
+        answers.put_flag(in_line.is_some());
+        if in_line.is_none() {
+            let (value, width) = check(old.load(hit..hit + size, &mut buffer), starts.len(), salt);
+            answers.put_flag(true);
+            answers.put(value, width);
+        }
+        found.push((Match { at, from: in_line.unwrap_or(hit), len: size }, in_line.is_some()));
+    }
+    link.send(&answers.bytes())?;
+
+    let mut verdicts = BitReader::new(link.receive()?);
+    let mut matches = Vec::new();
+    for (one, is_sure) in found {
+        if is_sure || verdicts.get_flag()? {
+            matches.push(one);
+        }
+    }
+    Ok(matches)
+}
+
+/// The parts of the old string that lie beside each gap's neighbours, and those not used yet.
+fn places_to_search(cover: &Cover, old_len: u64, size: u64) -> Vec<Range<u64>> {
+    let mut used: Vec<Range<u64>> = cover.matches().iter().map(Match::source).collect();
+    used.sort_unstable_by_key(|range| range.start);
+    let mut places = complement(used, old_len);
+    // Searching much text for a few small blocks would cost more time than it saves bytes.
+    if size < 2048 && total_len(&places) / 32 > cover.unmatched_len() + (1 << 17) {
+        places.clear();
+    }
+    for gap in cover.gaps().into_iter().filter(|gap| gap.end - gap.start >= size) {
+        for shift in cover.shifts_around(gap.start, old_len) {
+            let old_place = |at: u64| at.wrapping_add(shift).cast_signed().max(0).cast_unsigned();
+            places.push(old_place(gap.start).min(old_len)..old_place(gap.end).min(old_len));
+        }
+    }
+    places.sort_unstable_by_key(|range| range.start);
+    complement(complement(places, old_len), old_len)
+}

@@ -1,0 +1,153 @@
+//! The bytes that found no match, as one zstd stream primed with the matched text around them.
+
+use std::io::{Read, Write};
+use std::ops::Range;
+
+use zstd::stream::{Decoder, Encoder};
+use zstd::zstd_safe::CParameter;
+
+use super::corpus::Corpus;
+use super::cover::{Cover, complement, total_len};
+use crate::error::{Error, Result, require};
+use crate::link::Wire;
+use crate::protocol::Digest;
+
+const MAX_CONTEXT: u64 = 2 << 20;
+const MAX_WINDOW_LOG: u32 = 23;
+
+/// How much time to spend on saving bytes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Effort {
+    /// Both ends are on this machine.
+    Quick,
+    Thorough,
+}
+
+impl Effort {
+    /// The zstd level for `len` bytes. The slow levels are kept for what they finish in a moment.
+    fn level(self, len: u64, is_throttled: bool) -> i32 {
+        match len >> 10 {
+            _ if self == Self::Quick && !is_throttled => -1,
+            0..=512 => 19,
+            513..=2048 => 12,
+            2049..=131_072 => 9,
+            _ if is_throttled => 9,
+            _ => 3,
+        }
+    }
+}
+
+/// How far the context should reach from each gap.
+pub fn choose_reach(cover: &Cover) -> u64 {
+    let budget = cover.unmatched_len().saturating_mul(4).clamp(1 << 16, MAX_CONTEXT);
+    budget / (2 * cover.gaps().len().max(1) as u64)
+}
+
+/// The matched text within `reach` of a gap.
+pub fn context(cover: &Cover, corpus: &mut Corpus, reach: u64) -> Result<Vec<u8>> {
+    let mut ranges: Vec<Range<u64>> = Vec::new();
+    for Range { start, end } in complement(cover.gaps(), cover.len()) {
+        let head_end = if start == 0 { 0 } else { end.min(start.saturating_add(reach)) };
+        let tail_start = if end == cover.len() { end } else { end.saturating_sub(reach) };
+        let parts = [start..head_end, tail_start.max(head_end)..end];
+        ranges.extend(parts.into_iter().filter(|part| !part.is_empty()));
+    }
+    require(total_len(&ranges) <= MAX_CONTEXT, "too much context")?;
+    let (mut context, mut buffer) = (Vec::new(), Vec::new());
+    for piece in ranges.into_iter().flat_map(|range| cover.pieces(range)) {
+        let from = piece.from.expect("the ranges are matched");
+        context.extend(corpus.load(from..from + piece.len, &mut buffer));
+    }
+    Ok(context)
+}
+
+pub struct LiteralWriter<'w, 'a>(Encoder<'w, &'w mut Wire<'a>>);
+
+impl<'w, 'a> LiteralWriter<'w, 'a> {
+    /// Opens a stream for about `len` bytes.
+    pub fn new(
+        wire: &'w mut Wire<'a>,
+        context: &'w [u8],
+        len: u64,
+        effort: Effort,
+    ) -> Result<Self> {
+        let total = len + context.len() as u64;
+        let level = effort.level(total, wire.is_throttled());
+        let open = || {
+            let mut encoder = Encoder::with_ref_prefix(wire, level, context)?;
+            let window_log = (total.max(1).ilog2() + 1).clamp(12, MAX_WINDOW_LOG);
+            encoder.window_log(window_log)?;
+            if level > 9 {
+                // Not knowing the length, zstd would clear tables sized for a long stream.
+                encoder.set_parameter(CParameter::HashLog(window_log))?;
+                encoder.set_parameter(CParameter::ChainLog(window_log + 1))?;
+            }
+            Ok(Self(encoder))
+        };
+        open().map_err(Error::from_stream)
+    }
+
+    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        self.0.write_all(bytes).map_err(Error::from_stream)
+    }
+
+    /// Says whether a file's literals follow.
+    pub fn begin_file(&mut self, follows: bool) -> Result<()> {
+        self.write(&[follows.into()])
+    }
+
+    /// Closes a file with its digest, or without one if it is not to be used.
+    pub fn end_file(&mut self, digest: Option<Digest>) -> Result<()> {
+        self.write(&[digest.is_some().into()])?;
+        digest.map_or(Ok(()), |digest| self.write(&digest))
+    }
+
+    pub fn flush(&mut self) -> Result<()> {
+        self.0.flush().map_err(Error::from_stream)
+    }
+
+    pub fn finish(self) -> Result<()> {
+        self.0.finish().map(drop).map_err(Error::from_stream)
+    }
+}
+
+pub struct LiteralReader<'w, 'a>(Decoder<'w, &'w mut Wire<'a>>);
+
+impl<'w, 'a> LiteralReader<'w, 'a> {
+    pub fn new(wire: &'w mut Wire<'a>, context: &'w [u8]) -> Result<Self> {
+        let mut decoder = Decoder::with_ref_prefix(wire, context).map_err(Error::from_stream)?;
+        decoder.window_log_max(MAX_WINDOW_LOG).map_err(Error::from_stream)?;
+        Ok(Self(decoder.single_frame()))
+    }
+
+    pub fn read(&mut self, buffer: &mut [u8]) -> Result<()> {
+        self.0.read_exact(buffer).map_err(Error::from_stream)
+    }
+
+    fn flag(&mut self) -> Result<bool> {
+        let mut byte = [0];
+        self.read(&mut byte)?;
+        require(byte[0] <= 1, "a malformed flag")?;
+        Ok(byte[0] == 1)
+    }
+
+    /// Whether the next file's literals follow.
+    pub fn begin_file(&mut self) -> Result<bool> {
+        self.flag()
+    }
+
+    /// The file's digest, unless the sender withdraws the file.
+    pub fn end_file(&mut self) -> Result<Option<Digest>> {
+        let mut digest = Digest::default();
+        let is_whole = self.flag()?;
+        if is_whole {
+            self.read(&mut digest)?;
+        }
+        Ok(is_whole.then_some(digest))
+    }
+
+    pub fn finish(mut self) -> Result<()> {
+        let extra = self.0.read(&mut [0]).map_err(Error::from_stream)?;
+        require(extra == 0, "contents that were not asked for")
+    }
+}

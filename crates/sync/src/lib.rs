@@ -1,0 +1,44 @@
+//! Makes a remote file or tree equal to ours, sending little more than the edits.
+//!
+//! One end runs a [`Job`] and the other runs [`serve`], joined by any reliable pair of byte
+//! streams. They reconcile their file lists as sets, find renamed files by content, and narrow the
+//! changed files down to the bytes that differ. Neither end trusts the other, and a file is only
+//! ever replaced whole, after it has been verified and flushed. The crate needs a Unix system.
+//!
+//! ```
+//! use std::fs;
+//! use ravel_sync::{Job, Options};
+//!
+//! let folder = tempfile::tempdir()?;
+//! let (notes, backup) = (folder.path().join("notes"), folder.path().join("backup"));
+//! fs::create_dir(&notes)?;
+//! fs::write(notes.join("monday.txt"), "rain")?;
+//!
+//! let job = Job::new(&[notes], &backup, Options::archive())?;
+//! assert_eq!(job.local(|_event| {})?.counts.updated, 1);
+//! assert_eq!(fs::read(backup.join("notes/monday.txt"))?, b"rain");
+//! assert_eq!(job.local(|_event| {})?.counts.updated, 0);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+#![cfg(unix)]
+
+mod delta;
+mod error;
+mod event;
+mod files;
+mod job;
+mod link;
+mod listing;
+mod options;
+mod protocol;
+mod receive;
+mod send;
+mod sets;
+
+#[cfg(test)]
+mod tests;
+
+pub use error::Error;
+pub use event::{Change, Counts, Event, Stats};
+pub use job::{Job, serve};
+pub use options::{Options, Rule};

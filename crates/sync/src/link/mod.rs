@@ -1,0 +1,208 @@
+//! Typed messages over the wire.
+//!
+//! The ends take turns, so neither can block the other by writing.
+
+mod events;
+mod wire;
+
+use std::io::{Read, Write};
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::error::{Error, Result, forbidden, require};
+pub use events::{Events, Observer, Report};
+pub use wire::Wire;
+
+const MAX_MESSAGE: usize = 16 << 20;
+/// A long sequence goes in messages of about this size.
+const PAGE: usize = 1 << 20;
+/// Flags in the low bits of a message's length.
+const COMPRESSED: u64 = 1;
+const REPORTS: u64 = 2;
+
+/// One end of a session.
+pub struct Link<'a> {
+    pub wire: Wire<'a>,
+    pub events: Events<'a>,
+}
+
+impl<'a> Link<'a> {
+    pub fn open(
+        input: impl Read + 'a,
+        output: impl Write + 'a,
+        observer: Option<Observer<'a>>,
+    ) -> Result<Self> {
+        Ok(Self { wire: Wire::open(input, output)?, events: Events::new(observer) })
+    }
+
+    /// Queues a message. It leaves when we next wait for the peer, or on [`Self::flush`].
+    pub fn send(&mut self, message: &impl Serialize) -> Result<()> {
+        self.send_reports()?;
+        self.write_message(&encode(message, Vec::new()), 0)
+    }
+
+    /// Queues a sequence of any length.
+    pub fn send_each(&mut self, items: impl IntoIterator<Item = impl Serialize>) -> Result<()> {
+        self.send_reports()?;
+        self.write_pages(items, 0)?;
+        self.write_message(&[], 0)
+    }
+
+    pub fn flush(&mut self) -> Result<()> {
+        self.wire.send_buffered()
+    }
+
+    pub fn receive<T: DeserializeOwned>(&mut self) -> Result<T> {
+        let message = self.next_message()?;
+        let (value, rest) = decode(&message)?;
+        require(rest.is_empty(), "a message with bytes left over")?;
+        Ok(value)
+    }
+
+    /// Hands each item of a sequence to `take`, and refuses more than `limit` of them.
+    pub fn receive_each<T: DeserializeOwned>(
+        &mut self,
+        limit: usize,
+        mut take: impl FnMut(T) -> Result<()>,
+    ) -> Result<()> {
+        let mut count = 0;
+        loop {
+            let page = self.next_message()?;
+            if page.is_empty() {
+                return Ok(());
+            }
+            decode_each(&page, |item| {
+                count += 1;
+                require(count <= limit, "a sequence that is too long")?;
+                take(item)
+            })?;
+        }
+    }
+
+    /// Receives a sequence of exactly `count` items.
+    pub fn receive_exactly<T: DeserializeOwned>(&mut self, count: usize) -> Result<Vec<T>> {
+        let mut items = Vec::new();
+        self.receive_each(count, |item| {
+            items.push(item);
+            Ok(())
+        })?;
+        require(items.len() == count, "a sequence that is too short")?;
+        Ok(items)
+    }
+
+    /// Sends ascending indices as the gaps between them.
+    pub fn send_indices(&mut self, indices: impl IntoIterator<Item = usize>) -> Result<()> {
+        let mut next = 0;
+        self.send_each(indices.into_iter().map(|i| i - std::mem::replace(&mut next, i + 1)))
+    }
+
+    /// Receives ascending indices below `bound`.
+    pub fn receive_indices(&mut self, bound: usize) -> Result<Vec<usize>> {
+        let mut indices: Vec<usize> = Vec::new();
+        self.receive_each(bound, |gap: usize| {
+            let index = indices.last().map_or(0, |last| last + 1).saturating_add(gap);
+            indices.push(index);
+            require(index < bound, "an index out of range")
+        })?;
+        Ok(indices)
+    }
+
+    fn send_reports(&mut self) -> Result<()> {
+        let reports = self.events.take_queued();
+        self.write_pages(reports, REPORTS)
+    }
+
+    fn write_pages(
+        &mut self,
+        items: impl IntoIterator<Item = impl Serialize>,
+        flags: u64,
+    ) -> Result<()> {
+        let mut items = items.into_iter().peekable();
+        while items.peek().is_some() {
+            let mut page = Vec::new();
+            while page.len() < PAGE
+                && let Some(item) = items.next()
+            {
+                page = encode(&item, page);
+            }
+            self.write_message(&page, flags)?;
+        }
+        Ok(())
+    }
+
+    fn write_message(&mut self, plain: &[u8], flags: u64) -> Result<()> {
+        if plain.len() > MAX_MESSAGE {
+            let limit = MAX_MESSAGE >> 20;
+            return Err(Error::Usage(format!("the paths and patterns exceed {limit} MiB")));
+        }
+        let packed = (plain.len() > 64).then(|| zstd::bulk::compress(plain, 7).ok()).flatten();
+        let (body, flags) = match &packed {
+            Some(packed) if packed.len() < plain.len() => (&packed[..], flags | COMPRESSED),
+            _ => (plain, flags),
+        };
+        let head = encode(&((body.len() as u64) << 2 | flags), Vec::new());
+        let written = self.wire.write_all(&head).and_then(|()| self.wire.write_all(body));
+        written.map_err(Error::from_stream)
+    }
+
+    /// The next message that is not a page of reports.
+    fn next_message(&mut self) -> Result<Vec<u8>> {
+        loop {
+            let head = self.read_head()?;
+            require(head >> 2 <= MAX_MESSAGE as u64, "a message that is too long")?;
+            let mut body = vec![0; (head >> 2) as usize];
+            self.wire.read_exact(&mut body).map_err(Error::from_stream)?;
+            if head & COMPRESSED != 0 {
+                body = unpack(&body).ok_or_else(|| forbidden("a badly compressed message"))?;
+            }
+            if head & REPORTS == 0 {
+                return Ok(body);
+            }
+            require(self.events.is_client(), "a report from the client")?;
+            decode_each(&body, |report| {
+                self.events.report(report);
+                Ok(())
+            })?;
+        }
+    }
+
+    fn read_head(&mut self) -> Result<u64> {
+        let mut head = 0;
+        for shift in (0..35).step_by(7) {
+            let mut byte = [0];
+            self.wire.read_exact(&mut byte).map_err(Error::from_stream)?;
+            head |= u64::from(byte[0] & 0x7f) << shift;
+            if byte[0] < 0x80 {
+                return Ok(head);
+            }
+        }
+        Err(forbidden("a message that is too long"))
+    }
+}
+
+fn unpack(packed: &[u8]) -> Option<Vec<u8>> {
+    let len = zstd::zstd_safe::get_frame_content_size(packed).ok()??;
+    zstd::bulk::decompress(packed, (len <= MAX_MESSAGE as u64).then_some(len as usize)?).ok()
+}
+
+/// Appends `value` to `bytes` in the protocol's encoding.
+pub fn encode(value: &impl Serialize, bytes: Vec<u8>) -> Vec<u8> {
+    postcard::to_extend(value, bytes).expect("every message has a postcard encoding")
+}
+
+fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<(T, &[u8])> {
+    postcard::take_from_bytes(bytes).map_err(|_| forbidden("a malformed message"))
+}
+
+fn decode_each<T: DeserializeOwned>(
+    mut page: &[u8],
+    mut take: impl FnMut(T) -> Result<()>,
+) -> Result<()> {
+    while !page.is_empty() {
+        let (item, rest) = decode(page)?;
+        take(item)?;
+        page = rest;
+    }
+    Ok(())
+}
