@@ -1,11 +1,13 @@
 //! The `ravel` command line: one module a command, over the conventions in [`shell`].
 
+mod find;
+mod manual;
 mod shell;
 mod sync;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 /// Find, shorten and reconcile strings exactly.
 #[derive(Parser)]
@@ -17,8 +19,10 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Make a file or tree equal to another, here or over ssh, sending little more than the edits
     Sync(sync::Args),
+    Find(find::Args),
+    Completions(manual::CompletionsArgs),
+    Man(manual::ManArgs),
 }
 
 fn main() -> ExitCode {
@@ -28,5 +32,8 @@ fn main() -> ExitCode {
 fn run(command: Command) -> anyhow::Result<shell::exit::Outcome> {
     match command {
         Command::Sync(args) => sync::run(args),
+        Command::Find(args) => find::run(args),
+        Command::Completions(args) => manual::completions(args, Cli::command()),
+        Command::Man(args) => manual::man(args, Cli::command()),
     }
 }

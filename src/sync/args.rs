@@ -19,6 +19,7 @@ Examples:
   ravel sync -aP host:data/app.db .                pull one file, resumably
   ravel sync -ani --exclude '*.o' src host:work/   list what would change in work/src";
 
+/// Make a file or tree equal to another, here or over ssh, sending little more than the edits
 #[derive(clap::Args)]
 #[command(
     override_usage = "ravel sync [OPTIONS] SRC... DEST",

@@ -36,7 +36,7 @@ const CASES: &[&str] = &[
 
 fn scratch() -> Scratch {
     let scratch = Scratch::new(TREES);
-    scratch.write("rules", b"# comment\n+ x.o\n*.o\n- s*/\n");
+    scratch.write("rules", b"# comment\n+ x.o\n*.o\n- st*/\n");
     scratch.write("list", b"docs/deep/y.txt\n./same\nlocked\nbuild/\n/link\n");
     scratch
 }

@@ -1,17 +1,22 @@
 //! Reconciling two sets of keys over the link.
 //!
 //! The sender opens with a summary, from which the receiver sees that the sets are equal or
-//! estimates by how much they differ. Unless that is too much, the receiver sends what lets the
-//! sender work out all of the receiver's ids.
+//! estimates by how much they differ. If its budget allows, the receiver then sends a sketch of its
+//! ids in sized batches, until the sender has decoded it. The caller always has a plainer way to
+//! fall back on.
 
+use std::collections::HashSet;
+
+use ravel_shingle::sets::{Decoder, Difference, Encoder, Method, Scheme};
 use serde::{Deserialize, Serialize};
 
-use crate::error::{Result, require};
+use crate::error::{Error, Result, forbidden, require};
 use crate::link::Link;
 
 /// The estimate's standard deviation is about `sqrt(2 / TALLIES)` of the truth.
 const TALLIES: usize = 64;
-const ID_BYTES: usize = 6;
+const ID_BITS: u32 = 48;
+const MAX_BATCHES: usize = 4;
 
 #[derive(Serialize, Deserialize)]
 struct Summary {
@@ -25,7 +30,42 @@ struct Summary {
 enum Reply {
     Equal,
     Declined { differences: u32 },
-    Ids,
+    Batch { sketch: Sketch, symbols: u32, bytes: Vec<u8> },
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+enum Sketch {
+    /// Half the size of the other, but each symbol costs a pass over the set.
+    Polynomial,
+    Iblt,
+}
+
+impl Sketch {
+    /// The ids are salted already, so the scheme needs no seed of its own.
+    fn scheme(self) -> Scheme {
+        let method = if self == Self::Polynomial { Method::Polynomial } else { Method::Iblt };
+        Scheme::new(method, ID_BITS, 0).expect("the width is supported")
+    }
+
+    /// The symbols that will decode, unless the estimate is well short.
+    fn first_batch(self, differences: u64) -> u64 {
+        match self {
+            Self::Polynomial => differences * 13 / 10 + 5,
+            Self::Iblt => differences * 7 / 4 + 16,
+        }
+    }
+
+    fn bytes(self, symbols: u64) -> u64 {
+        symbols * if self == Self::Polynomial { 49 } else { 89 } / 8
+    }
+
+    /// The most symbols that a sender with `count` keys will work on.
+    fn max_symbols(self, count: u64) -> u64 {
+        match self {
+            Self::Polynomial => ((1 << 26) / count.max(1)).clamp(32, 2048),
+            Self::Iblt => (2 * count + 256).min(1 << 20),
+        }
+    }
 }
 
 impl Summary {
@@ -52,7 +92,7 @@ fn sum(keys: impl Iterator<Item = u128>) -> [u8; 16] {
 
 /// What stands for a key in a sketch: its top 48 bits.
 pub fn id(key: u128) -> u64 {
-    (key >> (128 - 8 * ID_BYTES)) as u64
+    (key >> (128 - ID_BITS)) as u64
 }
 
 /// The ids of a set, sorted. A place in this order names a member for a few bits.
@@ -92,44 +132,89 @@ pub enum Outcome {
 /// The sender's side.
 pub fn offer(link: &mut Link, keys: &[u128]) -> Result<Offer> {
     link.send(&Summary::of(keys))?;
-    match link.receive()? {
-        Reply::Equal => Ok(Offer { differences: 0, outcome: Outcome::Equal }),
-        Reply::Declined { differences } => {
-            Ok(Offer { differences: differences.into(), outcome: Outcome::Unknown })
+    let (mut decoding, mut total) = (None, 0);
+    for _ in 0..=MAX_BATCHES {
+        let (sketch, symbols, bytes) = match link.receive()? {
+            Reply::Equal => return Ok(Offer { differences: 0, outcome: Outcome::Equal }),
+            Reply::Declined { differences } => {
+                return Ok(Offer { differences: differences.into(), outcome: Outcome::Unknown });
+            }
+            Reply::Batch { sketch, symbols, bytes } => (sketch, symbols, bytes),
+        };
+        let (first, decoder) = decoding
+            .get_or_insert_with(|| (sketch, Decoder::new(sketch.scheme(), Ids::of(keys).0).ok()));
+        total += u64::from(symbols);
+        let allowed = sketch == *first && total <= sketch.max_symbols(keys.len() as u64);
+        require(allowed, "a sketch that is too large")?;
+        // A sketch that turns out inconsistent has failed like any other.
+        let read = decoder.as_mut().map(|it| it.read_batch(symbols as usize, &mut &bytes[..]));
+        if let Some(Err(_)) = read {
+            *decoder = None;
         }
-        Reply::Ids => {
-            let mut ids = Vec::new();
-            link.receive_each(2 * keys.len() + 64, |id: u64| {
-                ids.push(id);
-                Ok(())
-            })?;
-            let theirs = Ids::new(ids);
-            let shared = keys.iter().filter(|&&key| theirs.rank(key).is_some()).count();
-            Ok(Offer {
-                differences: (keys.len() + theirs.0.len() - 2 * shared) as u64,
-                outcome: Outcome::Known(theirs),
-            })
+        let differences = read.and_then(|read| read.ok().flatten());
+        link.send(&differences.is_some())?;
+        if let Some(differences) = differences {
+            let outcome = Outcome::Known(their_ids(keys, &differences));
+            return Ok(Offer { differences: differences.len() as u64, outcome });
         }
     }
+    Err(forbidden("too many batches"))
 }
 
-/// The receiver's side. `affordable` gives the most differences worth reconciling, from the size of
-/// the sender's set.
-pub fn answer(link: &mut Link, keys: &[u128], affordable: impl Fn(u64) -> u64) -> Result<Outcome> {
+fn their_ids(keys: &[u128], differences: &[Difference]) -> Ids {
+    let with_sign = |sign| differences.iter().filter(move |one| one.surplus.signum() == sign);
+    let only_ours: HashSet<u64> = with_sign(-1).map(|one| one.element).collect();
+    let shared = keys.iter().map(|&key| id(key)).filter(|id| !only_ours.contains(id));
+    Ids::new(shared.chain(with_sign(1).map(|one| one.element)))
+}
+
+/// The receiver's side. `budget` gives the bytes that a sketch may take, from the size of the
+/// sender's set.
+pub fn answer(link: &mut Link, keys: &[u128], budget: impl Fn(u64) -> u64) -> Result<Outcome> {
     let ours = Summary::of(keys);
     let theirs: Summary = link.receive()?;
     if (ours.count, ours.sum) == (theirs.count, theirs.sum) {
         return link.send(&Reply::Equal).map(|()| Outcome::Equal);
     }
-    let differences = ours.distance(&theirs);
-    if differences > affordable(theirs.count.into()) || keys.is_empty() {
-        let differences = differences.try_into().unwrap_or(u32::MAX);
-        return link.send(&Reply::Declined { differences }).map(|()| Outcome::Unknown);
+    let (differences, count) = (ours.distance(&theirs), u64::from(theirs.count));
+    // There must be room for a second batch.
+    let fits = |sketch: &Sketch| {
+        let symbols = sketch.first_batch(differences);
+        sketch.bytes(symbols) <= budget(count) && 2 * symbols <= sketch.max_symbols(count)
+    };
+    if !keys.is_empty()
+        && let Some(sketch) = [Sketch::Polynomial, Sketch::Iblt].into_iter().find(fits)
+    {
+        let ids = Ids::of(keys);
+        if send_batches(link, &ids, sketch, sketch.first_batch(differences), count)? {
+            return Ok(Outcome::Known(ids));
+        }
     }
-    let ids = Ids::of(keys);
-    link.send(&Reply::Ids)?;
-    link.send_each(&ids.0)?;
-    Ok(Outcome::Known(ids))
+    let differences = differences.try_into().unwrap_or(u32::MAX);
+    link.send(&Reply::Declined { differences }).map(|()| Outcome::Unknown)
+}
+
+/// Whether the sender, which has `count` keys, came to decode the sketch.
+fn send_batches(
+    link: &mut Link,
+    ids: &Ids,
+    sketch: Sketch,
+    first: u64,
+    count: u64,
+) -> Result<bool> {
+    let failed = |error: ravel_shingle::sets::Error| Error::Protocol(error.to_string());
+    let mut encoder = Encoder::new(sketch.scheme(), ids.0.clone()).map_err(failed)?;
+    let (mut symbols, mut total) = (first, 0);
+    for _ in 0..MAX_BATCHES {
+        let bytes = encoder.next_batch(symbols as usize).map_err(failed)?;
+        link.send(&Reply::Batch { sketch, symbols: symbols as u32, bytes })?;
+        if link.receive()? {
+            return Ok(true);
+        }
+        total += symbols;
+        symbols = (total / 2).min(sketch.max_symbols(count) - total);
+    }
+    Ok(false)
 }
 
 /// The sender's side of finding which keys both have. Returns a flag for each of `keys`.
@@ -160,9 +245,9 @@ pub struct Shared {
 pub fn learn_shared(
     link: &mut Link,
     keys: &[u128],
-    affordable: impl Fn(u64) -> u64,
+    budget: impl Fn(u64) -> u64,
 ) -> Result<Option<Shared>> {
-    let ours = match answer(link, keys, affordable)? {
+    let ours = match answer(link, keys, budget)? {
         Outcome::Equal => {
             let members = vec![true; keys.len()];
             return Ok(Some(Shared { members, is_verified: true, sender_has_more: false }));

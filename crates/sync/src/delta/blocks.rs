@@ -5,13 +5,14 @@
 //! taken as it is, since chance had only a few positions to try; any other is checked by a second
 //! hash.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::bits::{BitReader, BitWriter};
-use super::corpus::Corpus;
+use super::corpus::{BUFFER, Corpus};
 use super::cover::{Cover, Match, complement, total_len};
 use super::search::{self, BlockHash};
 use crate::error::{Result, forbidden, require};
@@ -99,27 +100,50 @@ pub fn offer(
     salt: u64,
 ) -> Result<Vec<Match>> {
     let (size, hash) = (round.size(), BlockHash::new(salt, round.bits));
-    let (mut hashes, mut buffer) = (BitWriter::default(), Vec::new());
-    let batch = (super::corpus::BUFFER >> round.shift).max(1);
+    let (mut hashes, mut buffer) = (Vec::new(), Vec::new());
+    let batch = (BUFFER >> round.shift).max(1);
     for run in starts.chunk_by(|a, b| a + size == *b).flat_map(|run| run.chunks(batch)) {
         let text = new.load(run[0]..run[run.len() - 1] + size, &mut buffer);
-        text.chunks(size as usize).for_each(|block| hashes.put(hash.of(block), round.bits));
+        hashes.extend(text.chunks(size as usize).map(|block| hash.of(block)));
     }
-    link.send(&hashes.bytes())?;
+    let mut packed = BitWriter::default();
+    hashes.iter().for_each(|&hash| packed.put(hash, round.bits));
+    link.send(&packed.bytes())?;
 
     let mut answers = BitReader::new(link.receive()?);
-    let (mut verdicts, mut matches) = (BitWriter::default(), Vec::new());
-    for block in starts.iter().map(|&start| start..start + size) {
-        let mut matched = answers.get_flag()?;
-        if !matched && answers.get_flag()? {
+    let (mut verdicts, mut found) = (BitWriter::default(), Found::default());
+    for (&start, &hash) in starts.iter().zip(&hashes) {
+        let block = start..start + size;
+        if answers.get_flag()? {
+            found.add(Match::in_place(block), hash, None);
+        } else if answers.get_flag()? {
             let (ours, width) = check(new.load(block.clone(), &mut buffer), starts.len(), salt);
-            matched = answers.get(width)? == ours;
-            verdicts.put_flag(matched);
+            let verdict = answers.get(width)? == ours;
+            verdicts.put_flag(verdict);
+            found.add(Match::in_place(block), hash, Some(verdict));
         }
-        matches.extend(matched.then(|| Match::in_place(block)));
     }
     link.send(&verdicts.bytes())?;
-    Ok(matches)
+    Ok(found.matches)
+}
+
+/// The matches that both ends accept.
+#[derive(Default)]
+struct Found {
+    matches: Vec<Match>,
+    /// In periodic text a false match repeats, each time in line with the last.
+    discredited: HashSet<u64>,
+}
+
+impl Found {
+    /// `verdict` is the outcome of the second hash, if there was one.
+    fn add(&mut self, candidate: Match, hash: u64, verdict: Option<bool>) {
+        if verdict.unwrap_or_else(|| !self.discredited.contains(&hash)) {
+            self.matches.push(candidate);
+        } else {
+            self.discredited.insert(hash);
+        }
+    }
 }
 
 /// The receiver's side. Returns the same blocks, with their places in `old`.
@@ -137,15 +161,17 @@ pub fn accept(
     let hits = search::locate(old, &places_to_search(cover, old.len(), size), &hashes, size, &hash);
 
     let (mut answers, mut buffer) = (BitWriter::default(), Vec::new());
-    let mut found: Vec<(Match, bool)> = Vec::new();
+    let mut candidates: Vec<(Match, u64, bool)> = Vec::new();
     for (i, &at) in starts.iter().enumerate() {
         let Some(hit) = hits[i] else {
             answers.put(0, 2);
             continue;
         };
         let [before, after] = cover.shifts_around(at, old.len());
-        let previous = found.last().map(|(last, _)| last.shift());
-        let next = hits.get(i + 1).and_then(|&hit| Some(hit?.wrapping_sub(starts[i + 1])));
+        let previous = candidates.last().map(|(last, ..)| last.shift());
+        // A next block with the same hash would only repeat the same chance.
+        let next = hits.get(i + 1).filter(|_| hashes[i + 1] != hashes[i]);
+        let next = next.and_then(|&hit| Some(hit?.wrapping_sub(starts[i + 1])));
         let shifts = [previous, Some(before), Some(after), next].into_iter().flatten();
         let last_start = old.len() - size;
         let in_line = shifts.map(|shift| at.wrapping_add(shift)).find(|&from| {
@@ -158,18 +184,16 @@ pub fn accept(
             answers.put_flag(true);
             answers.put(value, width);
         }
-        found.push((Match { at, from: in_line.unwrap_or(hit), len: size }, in_line.is_some()));
+        let from = in_line.unwrap_or(hit);
+        candidates.push((Match { at, from, len: size }, hashes[i], in_line.is_none()));
     }
     link.send(&answers.bytes())?;
 
-    let mut verdicts = BitReader::new(link.receive()?);
-    let mut matches = Vec::new();
-    for (one, is_sure) in found {
-        if is_sure || verdicts.get_flag()? {
-            matches.push(one);
-        }
+    let (mut verdicts, mut found) = (BitReader::new(link.receive()?), Found::default());
+    for (candidate, hash, is_checked) in candidates {
+        found.add(candidate, hash, is_checked.then(|| verdicts.get_flag()).transpose()?);
     }
-    Ok(matches)
+    Ok(found.matches)
 }
 
 /// The parts of the old string that lie beside each gap's neighbours, and those not used yet.

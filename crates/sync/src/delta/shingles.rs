@@ -30,7 +30,9 @@ struct Shingle {
 pub fn worthwhile_shift(new_len: u64, old_len: u64) -> Option<u8> {
     let longer = new_len.max(old_len);
     let similar = longer >= MIN_LEN && new_len.abs_diff(old_len) <= longer / 8;
-    (MIN_SHIFT..=MAX_SHIFT).find(|&shift| similar && fits(longer, shift))
+    // Fewer chunks make a faster sketch; smaller ones leave less for the rounds of blocks.
+    let preferred = ((longer >> 15).max(1).ilog2() as u8).clamp(MIN_SHIFT, 13);
+    (preferred..=MAX_SHIFT).find(|&shift| similar && fits(longer, shift))
 }
 
 /// Chunks are at least half their nominal size.
@@ -88,8 +90,8 @@ pub fn accept(
     require(allowed, "a chunk size out of range")?;
     let shingles = shingles(&chunks(old, shift, salt), salt);
     let keys: Vec<u128> = shingles.iter().map(|shingle| shingle.key).collect();
-    // Past this share, blocks would find the edits for less.
-    let matches = match sets::answer(link, &keys, |count| count / 16 + 32)? {
+    // Past this many bytes, blocks would find the edits for less.
+    let matches = match sets::answer(link, &keys, |count| count + 400)? {
         Outcome::Equal => {
             require(old.len() == cover.len(), "equal strings of different lengths")?;
             vec![Match::in_place(0..old.len())]

@@ -175,9 +175,9 @@ fn reconcile(
     terms: &Terms,
     detail: Detail,
 ) -> Result<Option<Vec<Entry>>> {
-    // A difference costs about as much as a whole entry, or as the attributes of three.
-    let affordable = |count| if detail == Detail::Full { count / 3 + 4 } else { count * 2 / 3 };
-    let Some(shared) = sets::learn_shared(link, &keys(ours, terms, detail), affordable)? else {
+    // The bytes an entry that the next way would cost more.
+    let budget = |count| count * if detail == Detail::Full { 5 } else { 7 } + 100;
+    let Some(shared) = sets::learn_shared(link, &keys(ours, terms, detail), budget)? else {
         return Ok(None);
     };
     let mut source = Vec::new();

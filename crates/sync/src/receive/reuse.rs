@@ -95,7 +95,8 @@ fn compare<'a>(
         terms.content_key(step.index, digest.as_ref().map_or(b"R", |digest| digest))
     };
     let keys: Vec<u128> = suspects.iter().map(key).collect();
-    let shared = sets::learn_shared(link, &keys, |count| count)?;
+    let shared =
+        sets::learn_shared(link, &keys, |count| count * size_of::<Digest>() as u64 * 3 / 4)?;
     let Some(shared) = shared.filter(|shared| shared.is_verified) else { return Ok(false) };
     for (step, _) in suspects.iter_mut().zip(shared.members).filter(|(_, same)| *same) {
         step.action = Action::Confirmed;
