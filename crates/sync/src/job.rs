@@ -190,6 +190,9 @@ fn scope_of_list(lines: &[Vec<u8>], options: &Options) -> Result<Scope> {
             _ => Depth::Entry,
         };
         scope.add(&name, depth);
+        if line.starts_with(b"./") {
+            scope.add(b"", Depth::Entry);
+        }
     }
     Ok(scope)
 }

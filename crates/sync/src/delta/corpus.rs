@@ -30,6 +30,11 @@ impl<'a> Corpus<'a> {
         Self { tree: tree.clone(), ends: ends.collect(), files, open: None }
     }
 
+    /// The same string, for another thread.
+    pub fn duplicate(&self) -> Self {
+        Self::new(&self.tree, self.files.clone())
+    }
+
     pub fn len(&self) -> u64 {
         self.ends.last().copied().unwrap_or(0)
     }

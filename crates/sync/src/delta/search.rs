@@ -1,8 +1,14 @@
 //! Finding blocks by their hashes at every position of the old string.
 
 use std::ops::Range;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::corpus::{BUFFER, Corpus};
+use super::cover::total_len;
+
+const MAX_THREADS: usize = 4;
+const BYTES_PER_THREAD: u64 = 1 << 20;
 
 /// The top bits of a polynomial modulo 2^64, at an odd point drawn from the salt.
 ///
@@ -39,16 +45,15 @@ impl BlockHash {
     }
 
     /// Calls `visit` with the offset and the full sum of every window of `size` bytes in `text`.
+    #[inline]
     fn roll(&self, text: &[u8], size: usize, mut visit: impl FnMut(usize, u64)) {
         let point = self.powers[7];
         let oldest = point.wrapping_pow(size as u32 + 1);
         let mut sum = self.sum(&text[..size]);
         visit(0, sum);
         for (offset, (&leaving, &entering)) in text.iter().zip(&text[size..]).enumerate() {
-            let change = point
-                .wrapping_mul(entering.into())
-                .wrapping_sub(oldest.wrapping_mul(leaving.into()));
-            sum = sum.wrapping_mul(point).wrapping_add(change);
+            let kept = sum.wrapping_add(entering.into()).wrapping_mul(point);
+            sum = kept.wrapping_sub(oldest.wrapping_mul(leaving.into()));
             visit(offset + 1, sum);
         }
     }
@@ -62,56 +67,89 @@ pub fn locate(
     size: u64,
     hash: &BlockHash,
 ) -> Vec<Option<u64>> {
-    let mut keys = hashes.to_vec();
-    keys.sort_unstable();
-    keys.dedup();
-    let sieve = Sieve::new(&keys, hash.bits);
-    let (mut positions, mut buffer) = (vec![None; keys.len()], Vec::new());
+    let table = Table::new(hashes, hash);
     let step = (BUFFER as u64).max(4 * size);
-    for place in places.iter().filter(|place| place.end - place.start >= size) {
-        for start in (place.start..=place.end - size).step_by(step as usize) {
-            let text = old.load(start..place.end.min(start + step + size - 1), &mut buffer);
-            let mut last_passed = None;
-            hash.roll(text, size as usize, |offset, sum| {
-                // In a run of one byte every window is the same, and one look-up is enough.
-                if sieve.may_hold(sum)
-                    && last_passed.replace(sum) != Some(sum)
-                    && let Ok(slot) = keys.binary_search(&hash.shorten(sum))
-                {
-                    positions[slot].get_or_insert(start + offset as u64);
-                }
-            });
+    let cut = |place: &Range<u64>| {
+        let (end, starts) = (place.end, place.start..(place.end + 1).saturating_sub(size));
+        starts.step_by(step as usize).map(move |start| start..end.min(start + step + size - 1))
+    };
+    let pieces = Mutex::new(places.iter().flat_map(cut));
+    let search = |old: &mut Corpus| {
+        let mut buffer = Vec::new();
+        while let Some(piece) = pieces.lock().ok().and_then(|mut pieces| pieces.next()) {
+            table.search(old.load(piece.clone(), &mut buffer), piece.start, size as usize);
         }
-    }
-    hashes.iter().map(|key| positions[keys.partition_point(|other| other < key)]).collect()
+    };
+    let cores = std::thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS);
+    std::thread::scope(|threads| {
+        for _ in 1..cores.min((total_len(places) / BYTES_PER_THREAD) as usize) {
+            let mut old = old.duplicate();
+            threads.spawn(move || search(&mut old));
+        }
+        search(old);
+    });
+    hashes.iter().map(|&key| table.position(key)).collect()
 }
 
-/// A Bloom filter that sets two bits of one word for each hash, all chosen by its top bits.
-struct Sieve {
-    words: Vec<u64>,
-    /// What remains of a sum after this shift is a word's number and two bit numbers.
-    shift: u32,
+/// The hashes sought, and the first position at which each has been seen.
+struct Table<'a> {
+    hash: &'a BlockHash,
+    keys: Vec<u64>,
+    positions: Vec<AtomicU64>,
+    /// A Bloom filter in which each key sets two bits of one word.
+    sieve: Vec<u64>,
+    sieve_bits: u32,
 }
 
-impl Sieve {
-    fn new(keys: &[u64], bits: u8) -> Self {
-        let word_bits = (keys.len().ilog2() + 1).max(10).min(u32::from(bits) - 12).min(19);
-        let mut sieve = Self { words: vec![0; 1 << word_bits], shift: 64 - 12 - word_bits };
-        for key in keys {
-            let (word, mask) = sieve.slot(key << (64 - bits));
-            sieve.words[word] |= mask;
+/// The word of the sieve for `sum`, and two bits of it. All come from the sum's top bits.
+fn sieve_slot(sum: u64, sieve_bits: u32) -> (usize, [u64; 2]) {
+    ((sum << 12 >> (64 - sieve_bits)) as usize, [sum >> 58, sum >> 52 & 63])
+}
+
+impl<'a> Table<'a> {
+    fn new(hashes: &[u64], hash: &'a BlockHash) -> Self {
+        let mut keys = hashes.to_vec();
+        keys.sort_unstable();
+        keys.dedup();
+        let sieve_bits = (keys.len().ilog2() + 1).clamp(10, 19).min(u32::from(hash.bits) - 12);
+        let mut sieve = vec![0; 1 << sieve_bits];
+        for key in &keys {
+            let (word, [a, b]) = sieve_slot(key << (64 - hash.bits), sieve_bits);
+            sieve[word] |= 1 << a | 1 << b;
         }
-        sieve
+        let positions = keys.iter().map(|_| AtomicU64::new(u64::MAX)).collect();
+        Self { hash, keys, positions, sieve, sieve_bits }
     }
 
-    fn slot(&self, sum: u64) -> (usize, u64) {
-        let top = sum >> self.shift;
-        ((top >> 12) as usize, 1 << (top & 63) | 1 << (top >> 6 & 63))
+    /// Searches `text`, which begins at `start`.
+    #[inline(never)]
+    fn search(&self, text: &[u8], start: u64, size: usize) {
+        let (sieve, sieve_bits) = (&self.sieve[..], self.sieve_bits);
+        // In periodic text the same few windows keep passing, and one look-up of each is enough.
+        // Each slot starts with a sum that belongs in another.
+        let mut recent: [u64; 256] = std::array::from_fn(|slot| !(slot as u64) << 56);
+        self.hash.roll(text, size, |offset, sum| {
+            let (word, [a, b]) = sieve_slot(sum, sieve_bits);
+            if sieve[word] >> a & sieve[word] >> b & 1 == 1
+                && std::mem::replace(&mut recent[(sum >> 56) as usize], sum) != sum
+            {
+                self.record(sum, start + offset as u64);
+            }
+        });
     }
 
-    fn may_hold(&self, sum: u64) -> bool {
-        let (word, mask) = self.slot(sum);
-        self.words[word] & mask == mask
+    #[cold]
+    fn record(&self, sum: u64, position: u64) {
+        if let Ok(slot) = self.keys.binary_search(&self.hash.shorten(sum))
+            && position < self.positions[slot].load(Ordering::Relaxed)
+        {
+            self.positions[slot].fetch_min(position, Ordering::Relaxed);
+        }
+    }
+
+    fn position(&self, key: u64) -> Option<u64> {
+        let position = self.positions[self.keys.binary_search(&key).ok()?].load(Ordering::Relaxed);
+        (position != u64::MAX).then_some(position)
     }
 }
 
