@@ -53,8 +53,7 @@ def push(ravel: str, folder: Path, case: str) -> None:
 def huge_file(folder: Path, gigabytes: int) -> Iterator[str]:
     rng, size = random.Random(1), gigabytes << 30
     with open(folder / "src/data", "wb") as file:
-        for _ in range(size // MB):
-            file.write(rng.randbytes(MB))
+        file.writelines(rng.randbytes(MB) for _ in range(size // MB))
     yield f"{gigabytes} GiB, first copy"
     for edits in (100, 100_000):
         with open(folder / "src/data", "r+b") as file:

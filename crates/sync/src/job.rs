@@ -130,7 +130,7 @@ impl Job {
 /// ```
 pub fn serve(from_client: impl Read, to_client: impl Write) -> Result<()> {
     let mut link = Link::open(from_client, to_client, None)?;
-    let served = link.receive().and_then(|Setup { server_sends, path, terms }| {
+    let served = Setup::receive(&mut link).and_then(|Setup { server_sends, path, terms }| {
         link.wire.limit(terms.options.bytes_per_second);
         let path = expand_home(&path);
         if server_sends {
@@ -148,7 +148,7 @@ fn run_client(
     role: impl FnOnce(&mut Link) -> Result<Counts>,
 ) -> Result<Stats> {
     link.wire.limit(setup.terms.options.bytes_per_second);
-    link.send(setup)?;
+    setup.send(&mut link)?;
     let counts = role(&mut link)?;
     Ok(Stats {
         counts,
@@ -168,6 +168,9 @@ fn scope_of_sources<'a>(sources: &[&'a [u8]], options: &Options) -> Result<(&'a 
             b"" | b"." | b".." => (*source, &b""[..]),
             name => (&source[..source.len() - name.len()], name),
         };
+        if source.len() > path::MAX_LEN || source.contains(&0) {
+            return Err(usage(&format!("{}: not a possible path", printable(source))));
+        }
         if *shared_root.get_or_insert(root) != root {
             return Err(usage("the sources are in different directories; use --files-from"));
         }

@@ -4,10 +4,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::Result;
+use crate::error::{Result, require};
 use crate::event::Counts;
 use crate::files::filter::Filter;
+use crate::files::path;
 use crate::files::scope::Scope;
+use crate::link::Link;
+use crate::listing::codec::{MAX_ENTRIES, MAX_NAME_BYTES};
 use crate::options::Options;
 
 /// The client's first message.
@@ -17,6 +20,24 @@ pub struct Setup {
     /// The server's source directory, or its destination.
     pub path: Vec<u8>,
     pub terms: Terms,
+}
+
+impl Setup {
+    pub fn send(&self, link: &mut Link) -> Result<()> {
+        link.send(self)?;
+        link.send_each(&self.terms.scope.named)
+    }
+
+    pub fn receive(link: &mut Link) -> Result<Self> {
+        let (mut setup, mut name_bytes): (Self, _) = (link.receive()?, 0);
+        link.receive_each(MAX_ENTRIES, |(name, depth): (Vec<u8>, _)| {
+            name_bytes += name.len();
+            require(path::is_plain(&name), "a name that is not a plain relative path")?;
+            setup.terms.scope.named.insert(name, depth);
+            require(name_bytes <= MAX_NAME_BYTES, "more than 1 GiB of paths")
+        })?;
+        Ok(setup)
+    }
 }
 
 /// What both ends work by.

@@ -266,3 +266,58 @@ pub fn learn_shared(
 fn sum_of_members(keys: &[u128], members: &[bool]) -> [u8; 16] {
     sum(keys.iter().zip(members).filter(|(_, member)| **member).map(|(&key, _)| key))
 }
+
+#[cfg(test)]
+mod tests {
+    use std::os::unix::net::UnixStream;
+
+    use super::*;
+
+    fn keys(numbers: std::ops::Range<u64>) -> Vec<u128> {
+        numbers.map(|number| xxhash_rust::xxh3::xxh3_128(&number.to_le_bytes())).collect()
+    }
+
+    /// What each end learns, and the sender's round trips.
+    fn reconcile(sender: &[u128], receiver: &[u128]) -> (Option<Vec<bool>>, Option<Shared>, u64) {
+        let (near, far) = UnixStream::pair().unwrap();
+        std::thread::scope(|threads| {
+            let learner = threads.spawn(|| {
+                let mut link = Link::open(&far, &far, None).unwrap();
+                let shared = learn_shared(&mut link, receiver, |_| u64::MAX).unwrap();
+                link.flush().map(|()| shared).unwrap()
+            });
+            let mut link = Link::open(&near, &near, None).unwrap();
+            let told = tell_shared(&mut link, sender).unwrap();
+            link.flush().unwrap();
+            (told, learner.join().unwrap(), link.wire.round_trips)
+        })
+    }
+
+    #[test]
+    fn both_ends_learn_the_intersection_by_either_sketch() {
+        for shift in [0, 1, 7, 100, 700] {
+            let (told, shared, _) = reconcile(&keys(0..4000), &keys(shift..4000 + shift));
+            let shared = shared.unwrap();
+            assert!(told.unwrap().into_iter().eq((0..4000).map(|i| i >= shift)));
+            assert!(shared.members.into_iter().eq((0..4000).map(|i| i + shift < 4000)));
+            assert!(shared.is_verified && shared.sender_has_more == (shift > 0));
+        }
+    }
+
+    #[test]
+    fn a_low_estimate_takes_more_batches_and_at_last_gives_up() {
+        // Keys that agree in their low bits cancel in the tallies, so the estimate is zero.
+        let alike = |numbers| keys(numbers).into_iter().map(|key| key << 8).collect::<Vec<_>>();
+        let (told, _, trips) = reconcile(&alike(0..100), &alike(3..103));
+        assert!(told.is_some() && trips > 1);
+        let (told, shared, _) = reconcile(&alike(0..100), &alike(50..150));
+        assert!(told.is_none() && shared.is_none());
+    }
+
+    #[test]
+    fn a_collision_of_ids_is_noticed() {
+        let (sender, mut receiver) = (keys(0..100), keys(0..100));
+        receiver[5] ^= 1 << 20;
+        assert!(!reconcile(&sender, &receiver).1.unwrap().is_verified);
+    }
+}

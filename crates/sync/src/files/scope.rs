@@ -21,6 +21,8 @@ pub enum Depth {
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Scope {
+    /// It may be long, so it travels apart, as a sequence.
+    #[serde(skip)]
     pub named: BTreeMap<Vec<u8>, Depth>,
     /// Whether the user gave one source path, which may then be copied to a new name.
     pub is_lone: bool,

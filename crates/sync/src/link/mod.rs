@@ -132,10 +132,6 @@ impl<'a> Link<'a> {
     }
 
     fn write_message(&mut self, plain: &[u8], flags: u64) -> Result<()> {
-        if plain.len() > MAX_MESSAGE {
-            let limit = MAX_MESSAGE >> 20;
-            return Err(Error::Usage(format!("the paths and patterns exceed {limit} MiB")));
-        }
         let packed = (plain.len() > 64).then(|| zstd::bulk::compress(plain, 7).ok()).flatten();
         let (body, flags) = match &packed {
             Some(packed) if packed.len() < plain.len() => (&packed[..], flags | COMPRESSED),

@@ -9,7 +9,7 @@ use crate::link::Link;
 
 pub const MAX_ENTRIES: usize = 10_000_000;
 /// For all paths and link targets together.
-const MAX_NAME_BYTES: usize = 1 << 30;
+pub const MAX_NAME_BYTES: usize = 1 << 30;
 /// For all files together. It keeps sums and differences of offsets from overflowing.
 const MAX_TOTAL_SIZE: u64 = 1 << 60;
 

@@ -185,7 +185,14 @@ impl<'a> Receiver<'a> {
     fn take_local_step(&mut self, step: &mut Step<'a>) -> Result<()> {
         match step.action {
             Action::Fetch => Ok(()),
-            Action::Adjust | Action::Confirmed => self.disk.adjust(step.new),
+            Action::Adjust => self.disk.adjust(step.new),
+            Action::Confirmed => {
+                // Another user's file cannot be adjusted, but it may be replaceable.
+                if self.disk.adjust(step.new).is_err() {
+                    step.action = Action::Fetch;
+                }
+                Ok(())
+            }
             Action::Create if step.new.body == Body::Dir => self.disk.make_dir(step.new, step.old),
             Action::Create => self.drafts.make_special(&mut self.disk, step),
             Action::Copy { donor, digest } => {

@@ -5,8 +5,9 @@ use std::os::unix::fs::symlink;
 
 use super::*;
 use crate::files::entry::{Attributes, Body, Entry};
+use crate::files::scope::{Depth, Scope};
 use crate::link::{Link, Wire};
-use crate::protocol::Request;
+use crate::protocol::{Request, Setup, Terms};
 use crate::{Error, Rule, listing};
 
 /// The bytes that a peer running `play` would write.
@@ -218,6 +219,37 @@ fn a_receiver_can_ask_only_for_listed_regular_files() {
         (0..100).try_for_each(|_| link.send(&Request::WholeList))
     });
     assert_refused(&scene, scene.job().push(&nagging[..], io::sink(), |_| {}), "too many requests");
+}
+
+#[test]
+fn a_client_cannot_name_a_path_outside_its_source() {
+    let scene = guarded_scene();
+    let mut terms = Terms { scope: Scope::default(), options: Options::archive(), salt: 0 };
+    terms.scope.add(b"../outside", Depth::Tree);
+    let path = scene.source().into_os_string().into_encoded_bytes();
+    let stream = script(|link| Setup { server_sends: true, path, terms }.send(link));
+    let served = serve(&stream[..], io::sink());
+    assert_refused(&scene, served.map(|()| Stats::default()), "not a plain");
+}
+
+/// A receiver's answer to the summary of a list: `batches` polynomial sketches of zeros.
+fn send_sketches(symbols: u32, batches: usize) -> Vec<u8> {
+    script(|link| {
+        link.send(&true).and_then(|()| link.send_each([0_u8; 0]))?;
+        (0..batches).try_for_each(|_| link.send(&(2_u8, 0_u8, symbols, vec![0_u8; 100])))
+    })
+}
+
+#[test]
+fn a_receivers_sketches_are_bounded() {
+    let scene = guarded_scene();
+    (0..9).for_each(|i| write_file(&scene.source().join(i.to_string()), b"", 0));
+    for (symbols, batches, cause) in
+        [(2049, 1, "too large"), (u32::MAX, 1, "too large"), (1, 9, "too many batches")]
+    {
+        let stream = send_sketches(symbols, batches);
+        assert_refused(&scene, scene.job().push(&stream[..], io::sink(), |_| {}), cause);
+    }
 }
 
 #[test]
