@@ -63,8 +63,7 @@ impl<'a> Reporter<'a> {
     fn list(&mut self, change: &Change) -> Result<()> {
         let code = if self.is_push { change.code().replacen('>', "<", 1) } else { change.code() };
         let line = if self.args.json {
-            let path =
-                str::from_utf8(change.path()).map_or_else(|_| change.to_string(), str::to_owned);
+            let path = String::from_utf8_lossy(change.path());
             return json_line(&mut self.out, &json!({ "path": path, "change": code.trim_end() }));
         } else if self.args.itemize_changes {
             format!("{code} {change}\n")

@@ -76,6 +76,9 @@ fn a_read_error_on_the_source_stops_deletions_and_nothing_else() {
         scratch.sh(&format!("chmod 0 {unreadable}"));
         let cause = format!("{unreadable}: Permission denied");
         fails(&mut unprivileged(&scratch, "-r --delete src/ out"), &cause);
+        // These rules would exclude `d` if it were a file.
+        let rules = "--include */ --include f --exclude *";
+        fails(&mut unprivileged(&scratch, &format!("-r --delete {rules} src/ out")), &cause);
         assert_eq!(scratch.names("out"), "d d/f extra g");
     }
 }

@@ -76,7 +76,7 @@ impl Scanner<'_> {
                     pending.extend(names.iter().rev().map(|name| (path::join(&path, name), inner)));
                 }
                 // Trouble with a path that the rules leave out, whatever it is, is none of ours.
-                Err(_) if self.filter.excludes(&path, false) => {}
+                Err(_) if [false, true].iter().all(|&dir| self.filter.excludes(&path, dir)) => {}
                 Err(cause) => self.found.errors.push(self.tree.error(&path, cause)),
             }
         }
