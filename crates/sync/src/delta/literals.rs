@@ -71,17 +71,12 @@ impl<'w, 'a> LiteralWriter<'w, 'a> {
         len: u64,
         effort: Effort,
     ) -> Result<Self> {
-        let total = len + context.len() as u64;
-        let level = effort.level(total, wire.is_throttled());
+        let level = effort.level(len + context.len() as u64, wire.is_throttled());
         let open = || {
             let mut encoder = Encoder::with_ref_prefix(wire, level, context)?;
-            let window_log = (total.max(1).ilog2() + 1).clamp(12, MAX_WINDOW_LOG);
-            encoder.window_log(window_log)?;
-            if level > 9 {
-                // Not knowing the length, zstd would clear tables sized for a long stream.
-                encoder.set_parameter(CParameter::HashLog(window_log))?;
-                encoder.set_parameter(CParameter::ChainLog(window_log + 1))?;
-            }
+            encoder.window_log(MAX_WINDOW_LOG)?;
+            // Without a hint, zstd would size its tables for the context alone.
+            encoder.set_parameter(CParameter::SrcSizeHint(len.min(1 << 30) as u32))?;
             Ok(Self(encoder))
         };
         open().map_err(Error::from_stream)
