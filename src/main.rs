@@ -5,6 +5,7 @@ mod manual;
 mod shell;
 mod shingle;
 mod simplify;
+mod sync;
 
 use std::process::ExitCode;
 
@@ -20,6 +21,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Sync(sync::Args),
     Find(find::Args),
     Shingle(shingle::Args),
     Completions(manual::CompletionsArgs),
@@ -33,6 +35,7 @@ fn main() -> ExitCode {
 
 fn run(command: Command) -> anyhow::Result<shell::exit::Outcome> {
     match command {
+        Command::Sync(args) => sync::run(args),
         Command::Find(args) => find::run(args),
         Command::Shingle(args) => shingle::run(args),
         Command::Completions(args) => manual::completions(args, Cli::command()),

@@ -1,0 +1,323 @@
+//! Reconciling two sets of keys over the link.
+//!
+//! The sender opens with a summary, from which the receiver sees that the sets are equal or
+//! estimates by how much they differ. If its budget allows, the receiver then sends a sketch of its
+//! ids in sized batches, until the sender has decoded it. The caller always has a plainer way to
+//! fall back on.
+
+use std::collections::HashSet;
+
+use ravel_shingle::sets::{Decoder, Difference, Encoder, Method, Scheme};
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result, forbidden, require};
+use crate::link::Link;
+
+/// The estimate's standard deviation is about `sqrt(2 / TALLIES)` of the truth.
+const TALLIES: usize = 64;
+const ID_BITS: u32 = 48;
+const MAX_BATCHES: usize = 4;
+
+#[derive(Serialize, Deserialize)]
+struct Summary {
+    count: u32,
+    sum: [u8; 16],
+    /// Each key adds 1 or -1 to one tally, so shared keys cancel between two summaries.
+    tallies: [[i32; TALLIES / 2]; 2],
+}
+
+#[derive(Serialize, Deserialize)]
+enum Reply {
+    Equal,
+    Declined { differences: u32 },
+    Batch { sketch: Sketch, symbols: u32, bytes: Vec<u8> },
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+enum Sketch {
+    /// Half the size of the other, but each symbol costs a pass over the set.
+    Polynomial,
+    Iblt,
+}
+
+impl Sketch {
+    /// The ids are salted already, so the scheme needs no seed of its own.
+    fn scheme(self) -> Scheme {
+        let method = if self == Self::Polynomial { Method::Polynomial } else { Method::Iblt };
+        Scheme::new(method, ID_BITS, 0).expect("the width is supported")
+    }
+
+    /// The symbols that will decode, unless the estimate is well short.
+    fn first_batch(self, differences: u64) -> u64 {
+        match self {
+            Self::Polynomial => differences * 13 / 10 + 5,
+            Self::Iblt => differences * 7 / 4 + 16,
+        }
+    }
+
+    fn bytes(self, symbols: u64) -> u64 {
+        symbols * if self == Self::Polynomial { 49 } else { 89 } / 8
+    }
+
+    /// The most symbols that a sender with `count` keys will work on.
+    fn max_symbols(self, count: u64) -> u64 {
+        match self {
+            Self::Polynomial => ((1 << 26) / count.max(1)).clamp(32, 2048),
+            Self::Iblt => (2 * count + 256).min(1 << 20),
+        }
+    }
+}
+
+impl Summary {
+    fn of(keys: &[u128]) -> Self {
+        let mut tallies = [[0; TALLIES / 2]; 2];
+        for &key in keys {
+            tallies.as_flattened_mut()[key as usize % TALLIES] += (key >> 6 & 1) as i32 * 2 - 1;
+        }
+        Self { count: keys.len() as u32, sum: sum(keys.iter().copied()), tallies }
+    }
+
+    /// About how many keys are in one set only.
+    fn distance(&self, other: &Self) -> u64 {
+        let pairs = self.tallies.as_flattened().iter().zip(other.tallies.as_flattened());
+        let squares = pairs.map(|(a, b)| u64::from(a.abs_diff(*b)).pow(2));
+        let counts = u64::from(self.count) + u64::from(other.count);
+        squares.fold(0, u64::saturating_add).clamp(self.count.abs_diff(other.count).into(), counts)
+    }
+}
+
+fn sum(keys: impl Iterator<Item = u128>) -> [u8; 16] {
+    keys.fold(0, u128::wrapping_add).to_le_bytes()
+}
+
+/// What stands for a key in a sketch: its top 48 bits.
+pub fn id(key: u128) -> u64 {
+    (key >> (128 - ID_BITS)) as u64
+}
+
+/// The ids of a set, sorted. A place in this order names a member for a few bits.
+pub struct Ids(Vec<u64>);
+
+impl Ids {
+    fn new(ids: impl IntoIterator<Item = u64>) -> Self {
+        let mut ids: Vec<u64> = ids.into_iter().collect();
+        ids.sort_unstable();
+        ids.dedup();
+        Self(ids)
+    }
+
+    fn of(keys: &[u128]) -> Self {
+        Self::new(keys.iter().map(|&key| id(key)))
+    }
+
+    pub fn rank(&self, key: u128) -> Option<usize> {
+        self.0.binary_search(&id(key)).ok()
+    }
+}
+
+/// What the sender learns.
+pub struct Offer {
+    /// About how many keys are in one set only.
+    pub differences: u64,
+    pub outcome: Outcome,
+}
+
+pub enum Outcome {
+    Equal,
+    /// The sender now knows the receiver's ids, which are these.
+    Known(Ids),
+    Unknown,
+}
+
+/// The sender's side.
+pub fn offer(link: &mut Link, keys: &[u128]) -> Result<Offer> {
+    link.send(&Summary::of(keys))?;
+    let (mut decoding, mut total) = (None, 0);
+    for _ in 0..=MAX_BATCHES {
+        let (sketch, symbols, bytes) = match link.receive()? {
+            Reply::Equal => return Ok(Offer { differences: 0, outcome: Outcome::Equal }),
+            Reply::Declined { differences } => {
+                return Ok(Offer { differences: differences.into(), outcome: Outcome::Unknown });
+            }
+            Reply::Batch { sketch, symbols, bytes } => (sketch, symbols, bytes),
+        };
+        let (first, decoder) = decoding
+            .get_or_insert_with(|| (sketch, Decoder::new(sketch.scheme(), Ids::of(keys).0).ok()));
+        total += u64::from(symbols);
+        let allowed = sketch == *first && total <= sketch.max_symbols(keys.len() as u64);
+        require(allowed, "a sketch that is too large")?;
+        // A sketch that turns out inconsistent has failed like any other.
+        let read = decoder.as_mut().map(|it| it.read_batch(symbols as usize, &mut &bytes[..]));
+        if let Some(Err(_)) = read {
+            *decoder = None;
+        }
+        let differences = read.and_then(|read| read.ok().flatten());
+        link.send(&differences.is_some())?;
+        if let Some(differences) = differences {
+            let outcome = Outcome::Known(their_ids(keys, &differences));
+            return Ok(Offer { differences: differences.len() as u64, outcome });
+        }
+    }
+    Err(forbidden("too many batches"))
+}
+
+fn their_ids(keys: &[u128], differences: &[Difference]) -> Ids {
+    let with_sign = |sign| differences.iter().filter(move |one| one.surplus.signum() == sign);
+    let only_ours: HashSet<u64> = with_sign(-1).map(|one| one.element).collect();
+    let shared = keys.iter().map(|&key| id(key)).filter(|id| !only_ours.contains(id));
+    Ids::new(shared.chain(with_sign(1).map(|one| one.element)))
+}
+
+/// The receiver's side. `budget` gives the bytes that a sketch may take, from the size of the
+/// sender's set.
+pub fn answer(link: &mut Link, keys: &[u128], budget: impl Fn(u64) -> u64) -> Result<Outcome> {
+    let ours = Summary::of(keys);
+    let theirs: Summary = link.receive()?;
+    if (ours.count, ours.sum) == (theirs.count, theirs.sum) {
+        return link.send(&Reply::Equal).map(|()| Outcome::Equal);
+    }
+    let (differences, count) = (ours.distance(&theirs), u64::from(theirs.count));
+    // There must be room for a second batch.
+    let fits = |sketch: &Sketch| {
+        let symbols = sketch.first_batch(differences);
+        sketch.bytes(symbols) <= budget(count) && 2 * symbols <= sketch.max_symbols(count)
+    };
+    if !keys.is_empty()
+        && let Some(sketch) = [Sketch::Polynomial, Sketch::Iblt].into_iter().find(fits)
+    {
+        let ids = Ids::of(keys);
+        if send_batches(link, &ids, sketch, sketch.first_batch(differences), count)? {
+            return Ok(Outcome::Known(ids));
+        }
+    }
+    let differences = differences.try_into().unwrap_or(u32::MAX);
+    link.send(&Reply::Declined { differences }).map(|()| Outcome::Unknown)
+}
+
+/// Whether the sender, which has `count` keys, came to decode the sketch.
+fn send_batches(
+    link: &mut Link,
+    ids: &Ids,
+    sketch: Sketch,
+    first: u64,
+    count: u64,
+) -> Result<bool> {
+    let failed = |error: ravel_shingle::sets::Error| Error::Protocol(error.to_string());
+    let mut encoder = Encoder::new(sketch.scheme(), ids.0.clone()).map_err(failed)?;
+    let (mut symbols, mut total) = (first, 0);
+    for _ in 0..MAX_BATCHES {
+        let bytes = encoder.next_batch(symbols as usize).map_err(failed)?;
+        link.send(&Reply::Batch { sketch, symbols: symbols as u32, bytes })?;
+        if link.receive()? {
+            return Ok(true);
+        }
+        total += symbols;
+        symbols = (total / 2).min(sketch.max_symbols(count) - total);
+    }
+    Ok(false)
+}
+
+/// The sender's side of finding which keys both have. Returns a flag for each of `keys`.
+pub fn tell_shared(link: &mut Link, keys: &[u128]) -> Result<Option<Vec<bool>>> {
+    let theirs = match offer(link, keys)?.outcome {
+        Outcome::Equal => return Ok(Some(vec![true; keys.len()])),
+        Outcome::Known(theirs) => theirs,
+        Outcome::Unknown => return Ok(None),
+    };
+    let mut only_theirs = vec![true; theirs.0.len()];
+    let mark = |&key: &u128| theirs.rank(key).inspect(|&rank| only_theirs[rank] = false).is_some();
+    let members: Vec<bool> = keys.iter().map(mark).collect();
+    link.send_indices((0..only_theirs.len()).filter(|&rank| only_theirs[rank]))?;
+    link.send(&(sum_of_members(keys, &members), members.contains(&false)))?;
+    Ok(Some(members))
+}
+
+/// What the receiver learns.
+pub struct Shared {
+    /// For each of our keys, whether the sender has it.
+    pub members: Vec<bool>,
+    /// Whether the whole keys agree too. They do not after a collision of ids.
+    pub is_verified: bool,
+    pub sender_has_more: bool,
+}
+
+/// The receiver's side of [`tell_shared`].
+pub fn learn_shared(
+    link: &mut Link,
+    keys: &[u128],
+    budget: impl Fn(u64) -> u64,
+) -> Result<Option<Shared>> {
+    let ours = match answer(link, keys, budget)? {
+        Outcome::Equal => {
+            let members = vec![true; keys.len()];
+            return Ok(Some(Shared { members, is_verified: true, sender_has_more: false }));
+        }
+        Outcome::Known(ours) => ours,
+        Outcome::Unknown => return Ok(None),
+    };
+    let only_ours =
+        Ids(link.receive_indices(ours.0.len())?.into_iter().map(|rank| ours.0[rank]).collect());
+    let members: Vec<bool> = keys.iter().map(|&key| only_ours.rank(key).is_none()).collect();
+    let (their_sum, sender_has_more): ([u8; 16], bool) = link.receive()?;
+    let is_verified = their_sum == sum_of_members(keys, &members);
+    Ok(Some(Shared { members, is_verified, sender_has_more }))
+}
+
+fn sum_of_members(keys: &[u128], members: &[bool]) -> [u8; 16] {
+    sum(keys.iter().zip(members).filter(|(_, member)| **member).map(|(&key, _)| key))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::os::unix::net::UnixStream;
+
+    use super::*;
+
+    fn keys(numbers: std::ops::Range<u64>) -> Vec<u128> {
+        numbers.map(|number| xxhash_rust::xxh3::xxh3_128(&number.to_le_bytes())).collect()
+    }
+
+    /// What each end learns, and the sender's round trips.
+    fn reconcile(sender: &[u128], receiver: &[u128]) -> (Option<Vec<bool>>, Option<Shared>, u64) {
+        let (near, far) = UnixStream::pair().unwrap();
+        std::thread::scope(|threads| {
+            let learner = threads.spawn(|| {
+                let mut link = Link::open(&far, &far, None).unwrap();
+                let shared = learn_shared(&mut link, receiver, |_| u64::MAX).unwrap();
+                link.flush().map(|()| shared).unwrap()
+            });
+            let mut link = Link::open(&near, &near, None).unwrap();
+            let told = tell_shared(&mut link, sender).unwrap();
+            link.flush().unwrap();
+            (told, learner.join().unwrap(), link.wire.round_trips)
+        })
+    }
+
+    #[test]
+    fn both_ends_learn_the_intersection_by_either_sketch() {
+        for shift in [0, 1, 7, 100, 700] {
+            let (told, shared, _) = reconcile(&keys(0..4000), &keys(shift..4000 + shift));
+            let shared = shared.unwrap();
+            assert!(told.unwrap().into_iter().eq((0..4000).map(|i| i >= shift)));
+            assert!(shared.members.into_iter().eq((0..4000).map(|i| i + shift < 4000)));
+            assert!(shared.is_verified && shared.sender_has_more == (shift > 0));
+        }
+    }
+
+    #[test]
+    fn a_low_estimate_takes_more_batches_and_at_last_gives_up() {
+        // Keys that agree in their low bits cancel in the tallies, so the estimate is zero.
+        let alike = |numbers| keys(numbers).into_iter().map(|key| key << 8).collect::<Vec<_>>();
+        let (told, _, trips) = reconcile(&alike(0..100), &alike(3..103));
+        assert!(told.is_some() && trips > 1);
+        let (told, shared, _) = reconcile(&alike(0..100), &alike(50..150));
+        assert!(told.is_none() && shared.is_none());
+    }
+
+    #[test]
+    fn a_collision_of_ids_is_noticed() {
+        let (sender, mut receiver) = (keys(0..100), keys(0..100));
+        receiver[5] ^= 1 << 20;
+        assert!(!reconcile(&sender, &receiver).1.unwrap().is_verified);
+    }
+}
