@@ -5,6 +5,7 @@ pub mod exit;
 pub mod fasta;
 pub mod input;
 pub mod output;
+pub mod plot;
 pub mod progress;
 pub mod source;
 pub mod text;
