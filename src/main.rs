@@ -2,6 +2,7 @@
 
 mod find;
 mod manual;
+mod quantum;
 mod shell;
 
 use std::process::ExitCode;
@@ -19,6 +20,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Find(find::Args),
+    Quantum(quantum::Args),
     Completions(manual::CompletionsArgs),
     Man(manual::ManArgs),
 }
@@ -30,6 +32,7 @@ fn main() -> ExitCode {
 fn run(command: Command) -> anyhow::Result<shell::exit::Outcome> {
     match command {
         Command::Find(args) => find::run(args),
+        Command::Quantum(args) => quantum::run(args),
         Command::Completions(args) => manual::completions(args, Cli::command()),
         Command::Man(args) => manual::man(args, Cli::command()),
     }

@@ -1,0 +1,110 @@
+//! The number of mismatches at a shift. The simulator needs it; the algorithm never sees it.
+
+use rustfft::FftPlanner;
+use rustfft::num_complex::Complex64;
+
+/// Transforming one text byte for one pair of letters takes as long as this many comparisons.
+const TRANSFORM_COST: u64 = 300;
+
+/// The places in which `left` and `right` differ, up to the end of the shorter.
+pub fn mismatches(left: &[u8], right: &[u8]) -> usize {
+    // Sums that fit a byte let the compiler use whole vectors.
+    const CHUNK: usize = 224;
+    let count = |(left, right): (&[u8], &[u8])| {
+        left.iter().zip(right).fold(0_u8, |sum, (l, r)| sum.wrapping_add(u8::from(l != r))) as usize
+    };
+    left.chunks(CHUNK).zip(right.chunks(CHUNK)).map(count).sum()
+}
+
+/// Compares directly until that has cost as much as a table of all shifts, then makes the table.
+pub struct Distances<'a> {
+    pub pattern: &'a [u8],
+    pub text: &'a [u8],
+    letters: Vec<u8>,
+    allowance: u64,
+    table: Vec<u32>,
+}
+
+impl<'a> Distances<'a> {
+    pub fn new(pattern: &'a [u8], text: &'a [u8]) -> Self {
+        let letters = letters(pattern);
+        let allowance = TRANSFORM_COST * text.len() as u64 * letters.len().div_ceil(2) as u64;
+        Self { pattern, text, letters, allowance, table: Vec::new() }
+    }
+
+    /// The number of shifts at which the pattern fits into the text.
+    pub fn shifts(&self) -> usize {
+        (self.text.len() + 1).saturating_sub(self.pattern.len())
+    }
+
+    pub fn at(&mut self, shift: usize) -> usize {
+        if self.allowance > 0 {
+            self.allowance = self.allowance.saturating_sub(self.pattern.len() as u64);
+            return mismatches(self.pattern, &self.text[shift..]);
+        }
+        if self.table.is_empty() {
+            self.table = self.tabulate();
+        }
+        self.table[shift] as usize
+    }
+
+    /// Correlates text and pattern by FFT, one letter in the real part and one in the imaginary.
+    fn tabulate(&self) -> Vec<u32> {
+        let size = (3 * self.pattern.len()).max(1024).min(self.text.len()).next_power_of_two();
+        let stride = size + 1 - self.pattern.len();
+        let mut planner = FftPlanner::new();
+        let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
+        let mut table = vec![self.pattern.len() as u32; self.shifts()];
+        for pair in self.letters.chunks(2) {
+            let spectrum = |bytes: &[u8]| {
+                let is = |index, byte| f64::from(pair.get(index) == Some(byte));
+                let points = bytes.iter().take(size).map(|b| Complex64::new(is(0, b), is(1, b)));
+                let mut points: Vec<_> = points.collect();
+                points.resize(size, Complex64::ZERO);
+                forward.process(&mut points);
+                points
+            };
+            let pattern = spectrum(self.pattern);
+            for (index, distances) in table.chunks_mut(stride).enumerate() {
+                let mut points = spectrum(&self.text[index * stride..]);
+                points.iter_mut().zip(&pattern).for_each(|(point, other)| *point *= other.conj());
+                inverse.process(&mut points);
+                for (distance, point) in distances.iter_mut().zip(&points) {
+                    *distance -= (point.re / size as f64 + 0.5) as u32;
+                }
+            }
+        }
+        table
+    }
+}
+
+/// The distinct bytes of `bytes`, in ascending order.
+pub fn letters(bytes: &[u8]) -> Vec<u8> {
+    let mut seen = [false; 256];
+    bytes.iter().for_each(|&byte| seen[byte as usize] = true);
+    (0..=u8::MAX).filter(|&byte| seen[byte as usize]).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{Rng, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    use super::*;
+
+    #[test]
+    fn the_table_and_direct_comparison_agree_with_a_plain_count() {
+        let mut rng = ChaCha8Rng::seed_from_u64(1);
+        for (m, n, top) in [(1, 1, 1), (3, 3000, 2), (700, 9000, 4), (512, 512, 3), (90, 999, 255)]
+        {
+            let bytes: Vec<u8> = (0..m + n).map(|_| rng.random_range(0..=top)).collect();
+            let (pattern, text) = bytes.split_at(m);
+            let mut distances = Distances::new(pattern, text);
+            let table = distances.tabulate();
+            for (shift, window) in text.windows(m).enumerate() {
+                let plain = window.iter().zip(pattern).filter(|(t, p)| t != p).count();
+                assert_eq!((table[shift] as usize, distances.at(shift)), (plain, plain));
+            }
+        }
+    }
+}

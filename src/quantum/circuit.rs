@@ -1,0 +1,88 @@
+//! `ravel quantum circuit`.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use ravel_quantum::{Circuit, CircuitOptions};
+use serde_json::json;
+
+use super::explain;
+use super::inputs::Inputs;
+use crate::shell::exit::{self, Outcome};
+use crate::shell::output;
+use crate::shell::progress::Progress;
+
+const EXAMPLES: &str = "\
+Examples:
+  ravel quantum circuit banana samples/rhyme.txt > banana.qasm
+  ravel quantum circuit banana samples/rhyme.txt --sample --run";
+
+/// Write gate-level Grover matching as OpenQASM 2.0, or run it
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    #[command(flatten)]
+    inputs: Inputs,
+    /// Compare the deterministic sample, not the whole pattern; this may mark further shifts
+    #[arg(long)]
+    sample: bool,
+    /// Take N Grover steps [default: the best for the number of marked shifts]
+    #[arg(long, value_name = "N")]
+    steps: Option<u64>,
+    /// Execute the gates, and print each shift with its probability
+    #[arg(long)]
+    run: bool,
+    /// Write the OpenQASM to FILE, even with --run
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Fix the measurements that find the sample
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// With --run, print a JSON object for each shift
+    #[arg(long, requires = "run")]
+    json: bool,
+}
+
+pub fn run(args: &Args) -> Result<Outcome> {
+    let (pattern, text) = args.inputs.read(Circuit::MAX_TEXT)?;
+    let mut options = CircuitOptions::default();
+    (options.sample, options.seed, options.steps) = (args.sample, args.seed, args.steps);
+    let circuit = Circuit::new(&pattern, &text, &options)?;
+    describe(&circuit, args, &pattern);
+
+    let stdout = Path::new("-");
+    if let Some(path) = args.output.as_deref().or((!args.run).then_some(stdout)) {
+        output::write_file(path, |out| Ok(circuit.write_qasm(out)?))?;
+    }
+    if !args.run {
+        return Ok(Outcome::Yes);
+    }
+    let progress = Progress::start("executing the gates");
+    let probabilities = circuit.probabilities();
+    drop(progress);
+    output::write_file(stdout, |out| write_distribution(out, &probabilities, args))?;
+    Ok((!circuit.marked().is_empty()).into())
+}
+
+fn describe(circuit: &Circuit, args: &Args, pattern: &[u8]) {
+    let (qubits, gates, toffolis) = (circuit.qubits(), circuit.gates(), circuit.toffolis());
+    exit::say(format_args!("{qubits} qubits, {gates} gates ({toffolis} ccx)"));
+    let (steps, marked) = (circuit.steps(), circuit.marked().len());
+    exit::say(format_args!("Grover steps: {steps}; marked shifts, counted classically: {marked}"));
+    if args.sample {
+        let sample = explain::sample(circuit.offsets(), pattern);
+        exit::say(format_args!("sample: {sample}; a marked shift still needs verifying"));
+    }
+}
+
+fn write_distribution(out: &mut dyn Write, probabilities: &[f64], args: &Args) -> Result<()> {
+    for (shift, probability) in probabilities.iter().enumerate() {
+        if args.json {
+            output::json_line(&mut *out, &json!({ "shift": shift, "probability": probability }))?;
+        } else {
+            writeln!(out, "{shift}\t{probability:.12}")?;
+        }
+    }
+    Ok(())
+}
