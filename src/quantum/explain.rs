@@ -12,7 +12,8 @@ pub fn describe(step: &Step, pattern: &[u8]) -> String {
         Step::Sample { survivor, offsets, period, .. } => format!(
             "sample, from copy {survivor}: {}\nperiod: {}",
             sample(offsets, pattern),
-            period.map_or("none, as one copy survives".to_owned(), |period| period.to_string())
+            period
+                .map_or("not needed, as one copy survives".to_owned(), |period| period.to_string())
         ),
         Step::Blocks { count, len, at_least, votes, budget, .. } => {
             let mut line = format!("blocks: {count} of length {len}, at {budget} queries a test");

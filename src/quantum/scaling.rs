@@ -131,19 +131,24 @@ fn measure(n: usize, m: usize, variant: Variant, args: &Args) -> Result<Point> {
     Ok(Point { n, m, mean_queries: total / args.trials as f64 })
 }
 
-/// Fits queries = c·n^exponent by least squares on the logarithms.
-fn fit(shape: &Shape, variant: Variant, points: Vec<Point>) -> Curve {
+/// The exponent of the least-squares fit of queries = c·n^exponent, and the queries it gives for n.
+fn power_law(points: &[Point]) -> (f64, impl Fn(usize) -> f64 + use<>) {
     let mean = |term: &dyn Fn(f64, f64) -> f64| {
         let terms = points.iter().map(|at| term((at.n as f64).log2(), at.mean_queries.log2()));
         terms.sum::<f64>() / points.len() as f64
     };
     let (mean_x, mean_y) = (mean(&|x, _| x), mean(&|_, y| y));
     let exponent = mean(&|x, y| (x - mean_x) * (y - mean_y)) / mean(&|x, _| (x - mean_x).powi(2));
+    (exponent, move |n| (mean_y + exponent * ((n as f64).log2() - mean_x)).exp2())
+}
 
+fn fit(shape: &Shape, variant: Variant, points: Vec<Point>) -> Curve {
+    let exponent = power_law(&points).0;
+    // The small sizes, where scans replace searches, say little about the large ones.
+    let predicted = power_law(&points[(points.len() - 1) / 2..]).1;
     let wins = |n: usize, queries: f64| queries < (n + (shape.pattern_len)(n)) as f64;
     let measured = points.iter().rev().take_while(|at| wins(at.n, at.mean_queries)).last();
     let beyond = points[points.len() - 1].n.ilog2() + 1..=HORIZON;
-    let predicted = |n: usize| (mean_y + exponent * ((n as f64).log2() - mean_x)).exp2();
     let extended = beyond.map(|power| 1 << power).find(|&n| wins(n, predicted(n)));
     let overtakes_at = measured.map(|at| at.n).or(extended).map(|n| n as u64);
     let extrapolated = measured.is_none();

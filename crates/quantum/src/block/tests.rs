@@ -38,8 +38,8 @@ fn all_short_binary_cases_are_decided_exactly() {
 
 #[test]
 fn sample_matches_out_of_phase_neither_hide_nor_fake_an_occurrence() {
-    for (text, offset) in [(b"aaaabababab", 2), (b"aaabbababaa", 3)] {
-        let sample = Sample { copies: 4, survivor: 0, offsets: vec![offset], period: Some(2) };
+    for (text, survivor, offset) in [(b"aaaabababab", 1, 2), (b"aaabbababaa", 0, 3)] {
+        let sample = Sample { copies: 4, survivor, offsets: vec![offset], period: Some(2) };
         assert_exact(b"abababab", text, &sample);
     }
 }
