@@ -2,6 +2,7 @@
 
 mod find;
 mod manual;
+mod quantum;
 mod shell;
 mod shingle;
 mod simplify;
@@ -24,6 +25,7 @@ enum Command {
     Sync(sync::Args),
     Find(find::Args),
     Shingle(shingle::Args),
+    Quantum(quantum::Args),
     Completions(manual::CompletionsArgs),
     Man(manual::ManArgs),
     Simplify(simplify::Args),
@@ -38,6 +40,7 @@ fn run(command: Command) -> anyhow::Result<shell::exit::Outcome> {
         Command::Sync(args) => sync::run(args),
         Command::Find(args) => find::run(args),
         Command::Shingle(args) => shingle::run(args),
+        Command::Quantum(args) => quantum::run(args),
         Command::Completions(args) => manual::completions(args, Cli::command()),
         Command::Man(args) => manual::man(args, Cli::command()),
         Command::Simplify(args) => simplify::run(args),
