@@ -3,15 +3,25 @@
 mod find;
 mod janus;
 mod manual;
+mod quantum;
 mod shell;
+mod shingle;
+mod simplify;
+mod sync;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+const EXAMPLES: &str = "\
+Examples:
+  ravel find -rn needle src
+  ravel sync -a photos/ host:photos
+  ravel help janus run";
+
 /// Find, shorten and reconcile strings exactly.
 #[derive(Parser)]
-#[command(name = "ravel", version, max_term_width = 100)]
+#[command(name = "ravel", version, max_term_width = 100, after_help = EXAMPLES)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -20,7 +30,11 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Find(find::Args),
+    Sync(sync::Args),
+    Simplify(simplify::Args),
     Janus(janus::Args),
+    Shingle(shingle::Args),
+    Quantum(quantum::Args),
     Completions(manual::CompletionsArgs),
     Man(manual::ManArgs),
 }
@@ -33,7 +47,11 @@ fn main() -> ExitCode {
 fn run(command: Command) -> anyhow::Result<shell::exit::Outcome> {
     match command {
         Command::Find(args) => find::run(args),
+        Command::Sync(args) => sync::run(args),
+        Command::Simplify(args) => simplify::run(args),
         Command::Janus(args) => janus::run(args),
+        Command::Shingle(args) => shingle::run(args),
+        Command::Quantum(args) => quantum::run(args),
         Command::Completions(args) => manual::completions(args, Cli::command()),
         Command::Man(args) => manual::man(args, Cli::command()),
     }
