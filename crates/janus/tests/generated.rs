@@ -43,7 +43,7 @@ impl Generator {
                 format!("({a} {} {})", self.pick(&["<<", ">>"]), self.pick(&["1", "7", "62", "70"]))
             }
             3 => format!("({}{a} ** 2)", self.pick(&["~", "-", ""])),
-            4 => format!("({}) ({}) {a}", self.ty, self.pick(&["u8", "i16", "u64", "int"])),
+            4 => format!("({1}) ({0}) {a}", self.pick(&["u8", "i16", "u64", "int"]), self.ty),
             _ => format!("({a} {} {b})", self.pick(&["+", "-", "*", "&", "|", "^"])),
         }
     }

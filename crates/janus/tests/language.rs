@@ -46,7 +46,7 @@ fn what_jana_gets_wrong_works() {
         ("u8 b = 200  int n  if (int) b > 100 then n += 1 fi n = 1", "b = 200; n = 1"),
         ("u8 b = 7  int a[2]  printf(\"%d %a %%\", b, a)", "7 {0, 0} %; a[2] = {0, 0}; b = 7"),
         ("int mod, end  mod += 3  end += 2 mod 5  mod <=> end", "end = 3; mod = 2"),
-        ("int x = 3  x *= 5 mod 7  x -= 10 ** 10 ** 30 mod 7  x /= 2 mod 7", "x = 2"),
+        ("int x = 3  x *= 5 mod 7  x -= 10 ** (10 ** 30) mod 7  x /= 2 mod 7", "x = 2"),
         ("constant int c = 2  int x  call add(x, c)", "c = 2; x = 2"),
         ("int x = 2  x\u{a0}−= 3  assert x ≠ 0", "x = -1"),
     ]);
