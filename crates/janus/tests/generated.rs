@@ -50,6 +50,7 @@ impl Generator {
 
     fn cell(&mut self, avoided: &str) -> String {
         let index = format!("{} & 3", self.pick(&["x", "y", "z", "1", "2"]));
+        let index = self.pick(&[&index, "(x & 1) + 1", "(x & 1) + 2"]);
         let cell = self.pick(&["x", "y", "z", &format!("a[{index}]"), &format!("g[1][{index}]")]);
         if !avoided.is_empty() && cell.contains(avoided) { self.cell(avoided) } else { cell }
     }
@@ -89,6 +90,20 @@ impl Generator {
                 "push(z, s)\npop(z, s)",
                 "push(x, s)\npush(y, s)\npop(x, s)",
             ]),
+            3 if depth > 0 => {
+                let swap =
+                    self.pick(&["a[j - 1] <=> a[j]", "a[j] += a[j - 1]", "a[j] -= a[x & 3]"]);
+                let stop = self.pick(&["j = 0", "j = 0 || a[j - 1] < a[j]", "j < 1 && 0 <= j"]);
+                format!(
+                    "local int j = 3\nfrom j = 3 loop {swap} {update} j -= 1 until {stop}\npush(j, s) delocal int j"
+                )
+            }
+            4 if depth > 0 => {
+                let (call, start) = (self.pick(&["call", "uncall"]), self.pick(&["1", "2", "5"]));
+                format!(
+                    "local {ty} w{depth} = y {call} deep({start}, w{depth}, a[z & 3]) w{depth} <=> x push(w{depth}, s) delocal {ty} w{depth}"
+                )
+            }
             7 | 8 => {
                 let test = self.test(name);
                 let otherwise = self.pick(&["", "else printf(\"%d %a\", y, g)\n"]);
@@ -139,7 +154,11 @@ impl Generator {
 fn generate(seed: u64) -> (String, Dialect) {
     let ty = ["int", "int", "u8", "i16", "u64", "i64", "int", "int"][seed as usize % 8];
     let mut generator = Generator { rng: ChaCha8Rng::seed_from_u64(seed), ty, callable: 0 };
-    let mut source = String::new();
+    let mut source = format!(
+        "procedure leaf({ty} x, y) local {ty} t = y * y  x += t  delocal {ty} t = y * y
+         procedure deep(int n, {ty} x, y) if n > 0 then local {ty} u = y + 1
+             call leaf(x, u)  call deep(n - 1, x, u)  delocal {ty} u = y + 1  y += x  fi n > 0\n"
+    );
     for index in 0..3 {
         source += &format!(
             "procedure p{index}({ty} x, y, z, a[], g[][], stack s)\n{}",

@@ -152,20 +152,16 @@ impl<'a> Machine<'a> {
     }
 
     /// Takes over one call from compiled code, outermost first: `restore` makes each of its
-    /// locals, which are numbered from 0.
+    /// locals, oldest first.
     pub fn resume_at(
         &mut self,
         point: Point,
         is_innermost: bool,
-        mut restore: impl FnMut(&mut Memory, usize, Layout) -> Binding,
+        mut restore: impl FnMut(&mut Memory, Layout) -> Binding,
     ) -> Checked<()> {
         self.frame.point = point;
         for slot in self.procedure.locals_at(point) {
-            let binding = restore(
-                &mut self.memory,
-                slot - self.procedure.parameter_count,
-                self.procedure.variables[slot].layout,
-            );
+            let binding = restore(&mut self.memory, self.procedure.variables[slot].layout);
             self.memory.bindings[self.frame.base + slot] = binding;
         }
         match self.procedure.points[point].moves[usize::from(self.frame.inverted)]

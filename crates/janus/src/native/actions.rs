@@ -1,12 +1,10 @@
 //! Translating actions. As in the interpreter, all checks come before any change.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, Value};
-use cranelift_module::Module;
 
-use super::expressions::{CAPACITY, ITEMS, LEN, Located};
-use super::function::{Fact, Function};
+use super::function::Function;
+use super::places::{CAPACITY, ITEMS, LEN, Located};
 use super::runtime::Service;
 use crate::flow::*;
 use crate::number::{Operator, Type};
@@ -41,7 +39,7 @@ impl<'a> Function<'a, '_, '_> {
                 let words: Vec<Value> = pieces
                     .iter()
                     .filter_map(Piece::slot)
-                    .flat_map(|slot| self.words(slot))
+                    .flat_map(|slot| self.lend(&Place::whole(slot)))
                     .collect();
                 self.serve(Service::Print(self.procedure, pieces), &words);
             }
@@ -72,7 +70,7 @@ impl<'a> Function<'a, '_, '_> {
 
     fn update(&mut self, target: &Place, operator: Operator, value: &Expr) {
         let (ty, target) = (self.ty(target.slot), self.target(target));
-        let old = self.read(&target);
+        let (old, value) = (self.read(&target), self.evaluate(value));
         let new = self.apply(
             operator,
             if operator == Operator::Xor { Type::Unbounded } else { ty },
@@ -100,9 +98,7 @@ impl<'a> Function<'a, '_, '_> {
                 self.forbidden.clear();
             }
         }
-        if self.may_overlap(a.slot, b.slot) {
-            self.require(a.words[0], IntCC::NotEqual, b.words[0]);
-        }
+        self.require_apart(&a, &b);
         match self.procedure.layout_of(left) {
             Layout::Stack => drop(self.serve(Service::SwapStacks, &[a.words[0], b.words[0]])),
             Layout::Cells { rank: 0, .. } => {
@@ -130,12 +126,10 @@ impl<'a> Function<'a, '_, '_> {
         let is_full = self.builder.ins().icmp(IntCC::Equal, len, capacity);
         self.builder.ins().brif(is_full, grow, &[], ready, &[]);
         self.builder.set_cold_block(grow);
-        self.builder.switch_to_block(grow);
-        self.builder.seal_block(grow);
+        self.continue_in(grow);
         self.serve(Service::GrowStack, &[stack]);
         self.builder.ins().jump(ready, &[]);
-        self.builder.switch_to_block(ready);
-        self.builder.seal_block(ready);
+        self.continue_in(ready);
         self.facts = facts;
 
         let (items, zero, one) = (self.load(stack, ITEMS), self.constant(0), self.constant(1));
@@ -180,28 +174,5 @@ impl<'a> Function<'a, '_, '_> {
         if !closing {
             self.set_words(slot, &[&[address], &words[..layout.rank()]].concat());
         }
-    }
-
-    fn call(&mut self, callee: usize, arguments: &[Place], backward: bool) {
-        let (zero, one, limit) = (
-            self.constant(0),
-            self.constant(1),
-            self.constant(self.compiler.addresses.stack_limit),
-        );
-        self.require(self.calls_left, IntCC::NotEqual, zero);
-        let (stack_pointer, limit) =
-            (self.builder.ins().get_stack_pointer(I64), self.load(limit, 0));
-        self.require(stack_pointer, IntCC::UnsignedGreaterThan, limit);
-
-        let mut words = vec![self.builder.ins().isub(self.calls_left, one)];
-        arguments.iter().for_each(|argument| words.extend(self.locate(argument).words));
-        let callee = self.compiler.function(callee, backward);
-        let callee = self.compiler.module.declare_func_in_func(callee, self.builder.func);
-        let call = self.builder.ins().call(callee, &words);
-        let failed = self.builder.inst_results(call)[0];
-        self.give_up_if(failed);
-        // What was worked out before the call is cheaper to redo than to keep across it.
-        self.facts.retain(|fact, _| matches!(fact, Fact::Holds(..)));
-        arguments.iter().for_each(|argument| self.reload(argument.slot));
     }
 }

@@ -16,6 +16,9 @@ use crate::flow::Flow;
 /// A larger program would take longer to compile than most runs take to interpret.
 const MAX_NODES: usize = 200_000;
 
+/// How many nodes may be translated again, to write out calls and loops.
+const MAX_COPIED_NODES: usize = 2000;
+
 pub struct Compiled<'a> {
     pub module: JITModule,
     /// Takes the address of main's arguments, and how many calls may run at once.
@@ -27,7 +30,8 @@ pub struct Compiler<'a> {
     pub flow: &'a Flow,
     pub module: JITModule,
     pub addresses: Addresses,
-    pub services: Vec<Service<'a>>,
+    services: Vec<Service<'a>>,
+    copied_nodes: usize,
     functions: HashMap<(usize, bool), FuncId>,
     pending: Vec<(usize, bool)>,
 }
@@ -50,6 +54,7 @@ pub fn compile(flow: &Flow, backward: bool, addresses: Addresses) -> Option<Comp
         module,
         addresses,
         services: Vec::new(),
+        copied_nodes: 0,
         functions: HashMap::new(),
         pending: Vec::new(),
     };
@@ -67,7 +72,18 @@ pub fn compile(flow: &Flow, backward: bool, addresses: Addresses) -> Option<Comp
     Some(Compiled { entry: module.get_finalized_function(entry), module, services })
 }
 
-impl Compiler<'_> {
+impl<'a> Compiler<'a> {
+    /// The number by which compiled code asks for `service`.
+    pub fn offer(&mut self, service: Service<'a>) -> usize {
+        self.services.push(service);
+        self.services.len() - 1
+    }
+
+    pub fn may_copy(&mut self, nodes: usize) -> bool {
+        self.copied_nodes += nodes;
+        self.copied_nodes <= MAX_COPIED_NODES
+    }
+
     /// Every function takes words, and returns 0 unless it gave up.
     pub fn signature(&self, words: usize) -> Signature {
         let mut signature = self.module.make_signature();

@@ -5,9 +5,15 @@
 //! locals and returns. The interpreter takes that state over, and runs the same node again exactly.
 
 mod actions;
+mod arithmetic;
+mod calls;
 mod compiler;
+mod control;
 mod expressions;
+mod facts;
 mod function;
+mod places;
+mod range;
 #[allow(unsafe_code)]
 mod runtime;
 

@@ -3,6 +3,7 @@
 use std::cell::UnsafeCell;
 use std::io::{self, Write};
 
+use super::calls::MAX_INLINE_DEPTH;
 use super::compiler::Compiled;
 use crate::flow::*;
 use crate::machine::{self, MAX_CELLS, MAX_DEPTH, Machine, Memory, cell_count, nested_value};
@@ -36,8 +37,12 @@ pub enum Service<'a> {
     /// From two addresses and a count.
     SwapCells,
     Print(&'a Procedure, &'a [Piece]),
-    /// From a point, and the value of each variable that is a local integer.
-    Record(&'a Procedure),
+    /// A call that gives up, from its `locals` integers. Those of the service `outer` follow.
+    Record {
+        point: Point,
+        locals: usize,
+        outer: Option<usize>,
+    },
 }
 
 /// Compiled code reads and writes the first three fields.
@@ -88,9 +93,9 @@ struct State<'a> {
     stacks: Vec<Box<RawStack>>,
     arrays: Vec<(Vec<usize>, Vec<i64>)>,
     cells_in_use: usize,
-    /// What each call recorded as it gave up, innermost first, with its point last.
-    records: Vec<i64>,
-    record_starts: Vec<usize>,
+    /// The point of each call that gave up, innermost first, and where its integers start.
+    records: Vec<(Point, usize)>,
+    recorded: Vec<i64>,
 }
 
 fn main_variables(flow: &Flow, memory: &Memory) -> Vec<(Layout, machine::Binding)> {
@@ -110,7 +115,11 @@ fn scratch_len(flow: &Flow) -> usize {
             Action::Print(pieces) => pieces.len() * (1 + crate::syntax::MAX_DIMENSIONS),
             _ => 0,
         };
-        procedure.nodes.iter().map(of_node).chain([procedure.variables.len()])
+        procedure
+            .nodes
+            .iter()
+            .map(of_node)
+            .chain([(1 + MAX_INLINE_DEPTH) * procedure.variables.len()])
     });
     4 + needs.max().unwrap_or(0)
 }
@@ -132,7 +141,7 @@ impl<'a> Runtime<'a> {
             .iter()
             .map(|items| raw(items).map(RawStack::new))
             .collect::<Option<_>>()?;
-        let (services, arrays, records, record_starts) = Default::default();
+        let (services, arrays, records, recorded) = Default::default();
         let (scratch, cells_in_use) = (vec![0; scratch_len(flow)], cells.len() + memory.stacked);
         let state = State {
             flow,
@@ -146,7 +155,7 @@ impl<'a> Runtime<'a> {
             arrays,
             cells_in_use,
             records,
-            record_starts,
+            recorded,
         };
         Some(Self(Box::new(UnsafeCell::new(state))))
     }
@@ -246,12 +255,13 @@ impl<'a> State<'a> {
                 self.cells_in_use -= self.stacks.pop_if(|stack| stack.len == 0)?.capacity;
                 0
             }
-            Service::Record(procedure) => {
-                self.record_starts.push(self.records.len());
-                self.records.extend(
-                    &self.scratch[1 + procedure.parameter_count..=procedure.variables.len()],
-                );
-                self.records.push(a);
+            Service::Record { .. } => {
+                let (mut next, mut start) = (Some(service), 0);
+                while let Some(Service::Record { point, locals, outer }) = next {
+                    self.records.push((point, self.recorded.len()));
+                    self.recorded.extend(&self.scratch[start..][..locals]);
+                    (next, start) = (outer.map(|outer| self.services[outer]), start + locals);
+                }
                 0
             }
             // SAFETY: compiled code passes the addresses of variables that exist, as each service states.
@@ -345,26 +355,22 @@ impl<'a> State<'a> {
         }
         if self.records.is_empty() {
             let end = self.flow.procedures[self.flow.main].entries[usize::from(!backward)];
-            (self.records, self.record_starts) = (vec![end as i64], vec![0]);
+            self.records.push((end, 0));
         }
         let mut arrays = self.arrays.into_iter();
-        while let Some(start) = self.record_starts.pop() {
-            let record = self.records.split_off(start);
-            machine.resume_at(
-                record[record.len() - 1] as Point,
-                start == 0,
-                |memory, local, layout| match layout {
-                    Layout::Stack => memory.add_stack(stacks.next().unwrap_or_default()),
-                    Layout::Cells { ty, rank } => {
-                        let (sizes, cells) = if rank == 0 {
-                            (Vec::new(), vec![record[local]])
-                        } else {
-                            arrays.next().unwrap_or_default()
-                        };
-                        memory.add_cells(&sizes, cells.into_iter().map(|word| ty.value_of(word)))
-                    }
-                },
-            )?;
+        while let Some((point, start)) = self.records.pop() {
+            let mut integers = self.recorded.drain(start..);
+            machine.resume_at(point, self.records.is_empty(), |memory, layout| match layout {
+                Layout::Stack => memory.add_stack(stacks.next().unwrap_or_default()),
+                Layout::Cells { ty, rank } => {
+                    let (sizes, cells) = if rank == 0 {
+                        (Vec::new(), integers.next().into_iter().collect())
+                    } else {
+                        arrays.next().unwrap_or_default()
+                    };
+                    memory.add_cells(&sizes, cells.into_iter().map(|word| ty.value_of(word)))
+                }
+            })?;
         }
         Ok(())
     }
