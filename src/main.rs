@@ -11,7 +11,7 @@ mod sync;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -41,7 +41,9 @@ enum Command {
 
 fn main() -> ExitCode {
     let words = janus::with_equals_signs(std::env::args_os().collect());
-    shell::exit::finish(run(Cli::parse_from(words).command))
+    let ravel = Cli::command().mut_subcommand("sync", sync::with_refused_flags);
+    let cli = Cli::from_arg_matches(&ravel.get_matches_from(words));
+    shell::exit::finish(run(cli.unwrap_or_else(|error| error.exit()).command))
 }
 
 fn run(command: Command) -> anyhow::Result<shell::exit::Outcome> {

@@ -13,7 +13,12 @@ fn old() -> Vec<u8> {
 /// The strings of the seeds. The fuzzer cannot find the hash of another.
 fn edited() -> [Vec<u8>; 4] {
     let old = old();
-    [[&old[..99], b"n", &old[99..]].concat(), [&old[200..], &old[..150]].concat(), noise(2, 90), old]
+    [
+        [&old[..99], b"n", &old[99..]].concat(),
+        [&old[200..], &old[..150]].concat(),
+        noise(2, 90),
+        old,
+    ]
 }
 
 struct Recorder<W>(W, Vec<u8>);

@@ -9,9 +9,7 @@ use anyhow::{Context, Result, bail, ensure};
 use ravel_search::fasta;
 
 use super::Args;
-use crate::shell::{self, exit, input, text, unpack};
-
-const FILE_LIMIT: u64 = 256 << 20;
+use crate::shell::{self, exit, input, list, text, unpack};
 
 /// A pattern, and what rows call it.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -25,8 +23,14 @@ pub fn for_lines(args: &Args) -> Result<Vec<Vec<u8>>> {
     let given = args.regexp.iter().flat_map(|text| text.as_bytes().split(|&byte| byte == b'\n'));
     let mut patterns: Vec<_> = given.map(<[u8]>::to_vec).collect();
     for path in &args.file {
-        let lines = lines_of(path, &read(path)?)?;
-        note_unseen_bytes(path, &lines);
+        let lines = list::lines(path, &read(path)?)?;
+        list::note_unseen_bytes(path, &lines, "pattern");
+        if let Some(index) = lines.iter().position(Vec::is_empty).filter(|_| !args.line_regexp) {
+            let (file, number) = (input::name(path), index + 1);
+            exit::complain(format_args!(
+                "{file}:{number}:1: note: the line is empty, and an empty pattern occurs everywhere"
+            ));
+        }
         patterns.extend(lines);
     }
     Ok(patterns)
@@ -43,9 +47,9 @@ pub fn for_shifts(args: &Args) -> Result<Vec<Named>> {
         Ok(Named { name, bytes })
     };
     gather(args, parse, |path, content| {
-        let lines = lines_of(path, content)?;
+        let lines = list::lines(path, content)?;
         if !args.hex {
-            note_unseen_bytes(path, &lines);
+            list::note_unseen_bytes(path, &lines, "pattern");
         }
         parse_lines(path, &lines, parse)
     })
@@ -93,37 +97,10 @@ fn gather(
 fn read(path: &Path) -> Result<Vec<u8>> {
     let mut content = Vec::new();
     unpack::unpack(unpack::buffered(input::open(path)?))
-        .and_then(|stream| stream.take(FILE_LIMIT + 1).read_to_end(&mut content))
+        .and_then(|stream| stream.take(list::LIMIT + 1).read_to_end(&mut content))
         .with_context(|| input::name(path))?;
-    input::check_limit(path, content.len() as u64, FILE_LIMIT)?;
+    input::check_limit(path, content.len() as u64, list::LIMIT)?;
     Ok(content)
-}
-
-fn lines_of(path: &Path, content: &[u8]) -> Result<Vec<Vec<u8>>> {
-    text::lines(content).with_context(|| input::name(path))
-}
-
-/// Every byte of a pattern counts, so point out the first that an editor would not show.
-fn note_unseen_bytes(path: &Path, lines: &[Vec<u8>]) {
-    let unseen = |line: &[u8]| {
-        let valid = line.utf8_chunks().next()?.valid();
-        let (at, what) = if valid.len() < line.len() {
-            (valid.len(), "is not UTF-8")
-        } else if let Some(at) = valid.find('\u{a0}') {
-            (at, "has a non-breaking space")
-        } else {
-            let at = valid.trim_end().len();
-            (at < valid.len()).then_some((at, "ends in a blank"))?
-        };
-        Some((valid[..at].chars().count() + 1, what))
-    };
-    let first = lines.iter().zip(1..).find_map(|(line, number)| Some((number, unseen(line)?)));
-    if let Some((number, (column, what))) = first {
-        let file = input::name(path);
-        exit::complain(format_args!(
-            "{file}:{number}:{column}: note: the pattern {what}, and is matched byte for byte"
-        ));
-    }
 }
 
 fn parse_lines(

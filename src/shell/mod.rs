@@ -4,6 +4,7 @@ pub mod color;
 pub mod exit;
 pub mod fasta;
 pub mod input;
+pub mod list;
 pub mod output;
 pub mod plot;
 pub mod progress;

@@ -8,7 +8,6 @@ const COLORS: [&str; 7] =
 /// Outlines around a point. Their number is coprime to that of the colours.
 const MARKERS: [&str; 4] =
     ["m-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0", "m-3-3h6v6h-6z", "m0-4l4 7h-8z", "m0-4l4 4l-4 4l-4-4z"];
-const COLUMNS: usize = 3;
 const PANEL_WIDTH: f64 = 400.0;
 const PANEL_HEIGHT: f64 = 330.0;
 const LEFT: f64 = 66.0;
@@ -36,7 +35,7 @@ pub struct Series {
     pub points: Vec<(f64, f64)>,
 }
 
-/// Writes `panels`, three to a row, above their common legend.
+/// Writes `panels`, in rows of up to three, above their common legend.
 pub fn write_svg(out: &mut dyn Write, panels: &[Panel]) -> io::Result<()> {
     let mut legend: Vec<&Series> = Vec::new();
     for series in panels.iter().flat_map(|panel| &panel.series) {
@@ -44,8 +43,10 @@ pub fn write_svg(out: &mut dyn Write, panels: &[Panel]) -> io::Result<()> {
             legend.push(series);
         }
     }
-    let width = PANEL_WIDTH * panels.len().clamp(1, COLUMNS) as f64;
-    let legend_top = PANEL_HEIGHT * panels.len().div_ceil(COLUMNS) as f64 + 10.0;
+    let rows = panels.len().div_ceil(3).max(1);
+    let columns = panels.len().div_ceil(rows).max(1);
+    let width = PANEL_WIDTH * columns as f64;
+    let legend_top = PANEL_HEIGHT * rows as f64 + 10.0;
     let longest = legend.iter().map(|series| series.name.chars().count()).max().unwrap_or(0);
     let entry_width = 60.0 + 7.0 * longest as f64;
     let per_row = (((width - LEFT) / entry_width) as usize).max(1);
@@ -56,8 +57,8 @@ pub fn write_svg(out: &mut dyn Write, panels: &[Panel]) -> io::Result<()> {
 <rect width="100%" height="100%" fill="white"/>"#
     )?;
     for (index, panel) in panels.iter().enumerate() {
-        let x = PANEL_WIDTH * (index % COLUMNS) as f64;
-        let y = PANEL_HEIGHT * (index / COLUMNS) as f64;
+        let x = PANEL_WIDTH * (index % columns) as f64;
+        let y = PANEL_HEIGHT * (index / columns) as f64;
         writeln!(out, r#"<g transform="translate({x} {y})">"#)?;
         write_panel(out, panel, &legend)?;
         writeln!(out, "</g>")?;

@@ -3,17 +3,21 @@
 use anyhow::{Context, Result, bail};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-/// Decodes text and makes every line end `\n`. Bytes that are not UTF-8 are read as Windows-1252,
-/// which includes Latin-1.
+/// Decodes text and makes every line end `\n`.
 pub fn decode(bytes: &[u8]) -> Result<String> {
     let (utf16, body) = split_encoding(bytes)?;
     let text = match utf16 {
         Some(encoding) => decode_utf16(encoding, body)?,
-        None => body.utf8_chunks().fold(String::new(), |text, chunk| {
-            text + chunk.valid() + &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0
-        }),
+        None => decode_lenient_utf8(body),
     };
     Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text })
+}
+
+/// Decodes UTF-8, and any other byte as Windows-1252, which includes Latin-1.
+pub fn decode_lenient_utf8(bytes: &[u8]) -> String {
+    bytes.utf8_chunks().fold(String::new(), |text, chunk| {
+        text + chunk.valid() + &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0
+    })
 }
 
 /// The lines of a list of patterns or names, without their ends. Bytes that are not UTF-8 stay as

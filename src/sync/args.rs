@@ -28,7 +28,7 @@ Examples:
     disable_help_flag = true
 )]
 pub struct Args {
-    /// The sources, then the destination; one side may be [USER@]HOST:PATH. SRC/ stands for what is
+    /// The sources, then the destination; one side may be `[USER@]HOST:PATH`. SRC/ stands for what is
     /// in SRC
     #[arg(value_name = "PATH")]
     pub paths: Vec<OsString>,
@@ -153,7 +153,7 @@ impl Args {
         options.report_changes = self.json || (lists && !self.quiet);
         options.bytes_per_second = self.bwlimit.and_then(NonZeroU64::new);
         options.rules = self.rules.load()?;
-        options.files_from = self.files_from.as_deref().map(rules::read_list).transpose()?;
+        options.files_from = self.files_from.as_deref().map(rules::read_paths).transpose()?;
         options.seed = self.seed;
         Ok(options)
     }

@@ -17,6 +17,7 @@ use ravel_sync::Job;
 use crate::shell::exit::Outcome;
 pub use args::Args;
 use place::Route;
+pub use refused::with_refused_flags;
 use remote::Shell;
 use report::Reporter;
 

@@ -55,18 +55,23 @@ impl clap::FromArgMatches for Refused {
     }
 }
 
+/// Lets `sync` parse the flags. They are not in its definition, or shells would offer them.
+pub fn with_refused_flags(sync: Command) -> Command {
+    sync.args(flags().map(|(name, letter, takes_value)| {
+        let arg = Arg::new(name).long(name).short(letter).hide(true).action(ArgAction::Append);
+        arg.num_args(usize::from(takes_value))
+            .allow_hyphen_values(takes_value)
+            .default_missing_value("")
+    }))
+}
+
 impl clap::Args for Refused {
     fn augment_args(command: Command) -> Command {
-        command.args(flags().map(|(name, letter, takes_value)| {
-            let arg = Arg::new(name).long(name).short(letter).hide(true).action(ArgAction::Append);
-            arg.num_args(usize::from(takes_value))
-                .allow_hyphen_values(takes_value)
-                .default_missing_value("")
-        }))
+        command
     }
 
     fn augment_args_for_update(command: Command) -> Command {
-        Self::augment_args(command)
+        command
     }
 }
 

@@ -4,13 +4,11 @@ use std::ffi::OsString;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::{Result, ensure};
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 use ravel_sync::Rule;
 
-use crate::shell::{input, text};
-
-const MAX_LIST_BYTES: u64 = 1 << 28;
+use crate::shell::{input, list};
 
 /// Each flag's name, its value's name, and its help.
 const FLAGS: [(&str, &str, &str); 4] = [
@@ -32,7 +30,7 @@ impl Rules {
         let mut rules = Vec::new();
         for (flag, value) in &self.0 {
             let patterns = if flag.ends_with("-from") {
-                read_list(value.as_ref())?
+                read_patterns(value.as_ref())?
             } else {
                 vec![value.as_bytes().to_vec()]
             };
@@ -51,13 +49,31 @@ impl Rules {
     }
 }
 
-/// The lines of a file, without the blank ones and the comments.
-pub fn read_list(path: &Path) -> Result<Vec<Vec<u8>>> {
-    let bytes = input::read(path, MAX_LIST_BYTES)?;
-    let mut lines = text::lines(&bytes).with_context(|| input::name(path))?;
-    lines.retain(|line| !matches!(line.first(), None | Some(b'#' | b';')));
-    if lines.iter().any(|line| line.contains(&0)) {
-        anyhow::bail!("{}: the list holds a NUL byte; give one item a line", input::name(path));
+/// A stray byte must not undo an exclusion, so a line counts both as written and as it looks.
+fn read_patterns(path: &Path) -> Result<Vec<Vec<u8>>> {
+    let mut patterns: Vec<_> =
+        read_items(path)?.into_iter().flat_map(|line| [list::as_seen(&line), line]).collect();
+    patterns.dedup();
+    Ok(patterns)
+}
+
+/// The paths of `--files-from`.
+pub fn read_paths(path: &Path) -> Result<Vec<Vec<u8>>> {
+    let mut paths = read_items(path)?;
+    list::note_unseen_bytes(path, &paths, "path");
+    paths.retain(|line| !line.is_empty());
+    Ok(paths)
+}
+
+/// The lines of a file, with comments and blank ones left empty.
+fn read_items(path: &Path) -> Result<Vec<Vec<u8>>> {
+    let mut lines = list::lines(path, &input::read(path, list::LIMIT)?)?;
+    for line in &mut lines {
+        if matches!(line.first(), Some(b'#' | b';')) || line.trim_ascii().is_empty() {
+            line.clear();
+        }
+        let name = || input::name(path);
+        ensure!(!line.contains(&0), "{}: the list holds a NUL byte; give one item a line", name());
     }
     Ok(lines)
 }

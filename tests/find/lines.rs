@@ -197,4 +197,7 @@ fn bytes_of_a_pattern_that_an_editor_hides_are_pointed_out() {
         let ran = scratch.find(&["-f", "list", "text"]);
         assert!(ran.code == 1 && ran.err.starts_with(&format!("ravel: list:{note}")), "{ran:?}");
     }
+    scratch.write("list", b"x\n\n");
+    let ran = scratch.find(&["-f", "list", "text"]);
+    assert!(ran.code == 0 && ran.err.contains("list:2:1: note: the line is empty"), "{ran:?}");
 }

@@ -69,15 +69,24 @@ fn rules_apply_in_order_and_protect_from_deletion() {
 }
 
 #[test]
+fn an_exclusion_holds_as_written_and_as_it_looks() {
+    let scratch = Scratch::new("mkdir src; cd src; touch a.key 'b ' 'my notes' café kept");
+    scratch.write("rules", b"*.key \t\nb \n  \nmy\xc2\xa0notes\ncaf\xe9\n");
+    scratch.sync("-a --exclude-from rules src/ out");
+    assert_eq!(scratch.names("out"), "kept");
+}
+
+#[test]
 fn files_from_takes_the_listed_paths_with_their_parents() {
     let scratch = Scratch::new(TREES);
-    scratch.write("list", b"/docs/deep/y.txt\r\n./same\nlocked\nbuild/\n");
+    scratch.write("list", b"/docs/deep/y.txt\r\n./same\n \nlocked\nbuild/\n");
     scratch.sync("-a --files-from list host:src out");
     assert_eq!(scratch.names("out"), "build build/a.o docs docs/deep docs/deep/y.txt locked same");
     for (list, cause) in [
         ("../rsh", "not a path below"),
         ("dirlink/long.txt", "dirlink/long.txt"),
         ("absent", "absent"),
+        ("# one\nsame ", "list:2:5: note: the path ends in a blank"),
     ] {
         scratch.write("list", list.as_bytes());
         fails(&mut scratch.ravel("-a --files-from list src out"), cause);
