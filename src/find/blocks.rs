@@ -7,6 +7,7 @@ use std::mem;
 use memchr::{memchr2, memrchr2};
 
 use super::input::Bytes;
+use super::mapping::Mapping;
 use crate::shell::unpack::Stream;
 
 /// Small enough that a second pass, to count lines or fold case, finds the block in the L2 cache.
@@ -30,6 +31,16 @@ pub struct Block<'a> {
     pub offset: u64,
     /// How many of the bytes are not the start of the next block.
     pub owned: usize,
+    mapping: Option<&'a Mapping<'a>>,
+}
+
+impl Block<'_> {
+    /// Called by the thread that is about to search it.
+    pub fn begin(&self) {
+        if let Some(mapping) = self.mapping {
+            mapping.advance(self.offset as usize..self.offset as usize + self.owned);
+        }
+    }
 }
 
 pub struct Blocks<'a> {
@@ -56,7 +67,7 @@ impl<'a> Blocks<'a> {
     fn next_bytes(&mut self) -> (Cow<'a, [u8]>, usize) {
         let stream = match &mut self.source {
             Bytes::Stream(stream) => stream,
-            Bytes::Slice(all) => {
+            Bytes::Slice(all, _) => {
                 let rest = &all[self.offset as usize..];
                 let (owned, len) = self.cut.of_slice(rest).unwrap_or((rest.len(), rest.len()));
                 self.ended = owned == rest.len();
@@ -108,7 +119,8 @@ impl<'a> Iterator for Blocks<'a> {
         }
         let offset = self.offset;
         self.offset += owned as u64;
-        Some(Ok(Block { bytes, offset, owned }))
+        let mapping = if let Bytes::Slice(_, mapping) = self.source { mapping } else { None };
+        Some(Ok(Block { bytes, offset, owned, mapping }))
     }
 }
 

@@ -30,7 +30,8 @@ enum Content {
 }
 
 pub enum Bytes<'a> {
-    Slice(&'a [u8]),
+    /// With the map that it is, if it is one.
+    Slice(&'a [u8], Option<&'a Mapping<'a>>),
     Stream(Stream),
 }
 
@@ -72,11 +73,11 @@ impl<'a> Input<'a> {
         search: impl FnOnce(Bytes) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
         match &self.content {
-            Content::Whole(bytes) => return search(Bytes::Slice(bytes)),
+            Content::Whole(bytes) => return search(Bytes::Slice(bytes, None)),
             Content::Mappable(file, _) => {
                 // Some file systems cannot map, and then the stream serves.
                 if let Ok(mapping) = Mapping::new(file, &input::name(self.path)) {
-                    let result = search(Bytes::Slice(mapping.bytes()));
+                    let result = search(Bytes::Slice(mapping.bytes(), Some(&mapping)));
                     return mapping.check_size().map_err(Failure::Read).and(result);
                 }
             }

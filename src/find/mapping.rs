@@ -3,14 +3,18 @@
 use std::ffi::CString;
 use std::fs::File;
 use std::io;
+use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use memmap2::Mmap;
+use memmap2::{Mmap, UncheckedAdvice};
 
 use crate::shell::exit::Outcome;
 
 const CAUSE: &str = "the file shrank or became unreadable while it was searched";
+
+/// The bytes that one page table maps.
+const WINDOW: usize = 2 << 20;
 
 /// Owns the message for the one file that is mapped at a time.
 static MESSAGE: Mutex<Option<CString>> = Mutex::new(None);
@@ -40,6 +44,28 @@ impl<'a> Mapping<'a> {
 
     pub fn bytes(&self) -> &[u8] {
         &self.map
+    }
+
+    /// Called before `block` is searched. Once a window, it maps the next one, since the kernels
+    /// cannot prefetch unmapped pages, and unmaps an old one, or one thread would unmap all at the end.
+    pub fn advance(&self, block: Range<usize>) {
+        let window = |index: usize| {
+            let start = index * WINDOW;
+            (start < self.map.len()).then(|| (start, WINDOW.min(self.map.len() - start)))
+        };
+        // Advice that is refused costs only time.
+        for index in block.start.div_ceil(WINDOW)..block.end.div_ceil(WINDOW) {
+            #[cfg(target_os = "linux")]
+            if let Some((start, len)) = window(index + 1) {
+                let _ = self.map.advise_range(memmap2::Advice::PopulateRead, start, len);
+            }
+            if let Some((start, len)) = index.checked_sub(2).and_then(window) {
+                // SAFETY: the map is shared and read-only, so a page that is read again is the same.
+                let _ = unsafe {
+                    self.map.unchecked_advise_range(UncheckedAdvice::DontNeed, start, len)
+                };
+            }
+        }
     }
 
     /// A cut within the last page that was read raises no signal: the lost bytes read as zeros.

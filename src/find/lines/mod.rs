@@ -45,7 +45,7 @@ impl LineSearch {
 
     pub fn run(&self, mut bytes: Bytes, report: &mut FileReport) -> Result<(), Failure> {
         let head = match &mut bytes {
-            Bytes::Slice(all) => all,
+            Bytes::Slice(all, _) => all,
             Bytes::Stream(stream) => stream.fill_buf().map_err(Failure::Read)?,
         };
         let probed = &head[..head.len().min(BINARY_PROBE_BYTES)];
@@ -61,6 +61,7 @@ impl LineSearch {
     }
 
     fn select<'a>(&self, mut block: Block<'a>, binary: bool, style: &Style) -> Selection<'a> {
+        block.begin();
         // As in grep, a zero byte ends a line of a binary file.
         if binary && (self.invert || self.matcher.sees_line_ends() || style.detail == Detail::Count)
         {

@@ -62,12 +62,13 @@ impl ShiftSearch {
         };
         let cut = Cut::Overlapping { overlap: self.finder.overlap(), circular: self.circular };
         let blocks = Blocks::new(bytes, cut, report.live).map(|block| block.map_err(Failure::Read));
-        let fold = |block: &mut Block| {
+        let prepare = |block: &mut Block| {
+            block.begin();
             if let Cow::Owned(folded) = self.folder.fold(&block.bytes).bytes {
                 block.bytes = folded.into();
             }
         };
-        print_rows(blocks, &self.finder, fold, format, report)
+        print_rows(blocks, &self.finder, prepare, format, report)
     }
 }
 
