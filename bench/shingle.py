@@ -20,9 +20,9 @@ GENOME = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "ravel
 
 
 def timed(command: list[str]) -> tuple[float, int]:
-    """The best wall time of three runs in seconds, and the peak memory in MB."""
-    runs = []
-    for _ in range(3):
+    """The best wall time of three runs, or of one long one, in seconds, and the peak memory in MB."""
+    runs: list[tuple[float, int]] = []
+    while len(runs) < 3 and sum(seconds for seconds, _ in runs) < 5:
         start = time.perf_counter()
         _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
         if os.waitstatus_to_exitcode(status) not in (0, 1):
@@ -50,12 +50,12 @@ def speed(ravel: list[str], folder: Path) -> None:
     }
     for name, (length, make) in inputs.items():
         times = []
-        for size in (400_000, 4_000_000):
+        for size in (400_000, 4_000_000, 40_000_000):
             path.write_bytes(make(size))
             commands = (["check"], ["split", "--patch"])
             times.append([timed([*ravel, *command, "-l", str(length), str(path)])[0] for command in commands])
-        for command, small, large in zip(("check", "split --patch"), *times, strict=True):
-            print(f"{command}, {name}, L = {length}: {small:.3f} s for 0.4 MB, {large:.3f} s for 4 MB")
+        for command, *taken in zip(("check", "split --patch"), *times, strict=True):
+            print(f"{command}, {name}, L = {length}: 0.4, 4 and 40 MB in", *(f"{one:.3f} s" for one in taken))
     path.write_bytes(bytes(range(200)) * 2_000_000)
     print(f"check, a cycle of 200 bytes, L = 2: {400 / timed([*ravel, 'check', str(path)])[0]:.0f} MB/s")
 

@@ -34,7 +34,8 @@ fn check(text: &str) {
         let written = input.display(format).to_string();
         let read = Presentation::parse(&written, None);
         let read = read.unwrap_or_else(|fault| panic!("{written}: {fault}"));
-        assert_eq!(read.relators(), input.relators(), "{written}");
+        // Magma has no way to write a relator without generators.
+        assert!(read.relators() == input.relators() || input.generators().is_empty(), "{written}");
         assert_eq!(read.generators().len(), input.generators().len(), "{written}");
     }
     let mut options = Options::default();

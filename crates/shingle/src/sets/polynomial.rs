@@ -87,16 +87,20 @@ impl Multiplier {
             }
             return trimmed(product);
         }
-        let size = len.next_power_of_two();
-        let mut product = self.values(a, size);
-        let other = if std::ptr::eq(a, b) { product.clone() } else { self.values(b, size) };
-        product.iter_mut().zip(other).for_each(|(a, b)| *a = field.multiply(*a, b));
-        self.interpolate(&mut product);
-        trimmed(product)
+        let other = self.values(b, len.next_power_of_two());
+        let values = if std::ptr::eq(a, b) { other.clone() } else { self.values(a, other.len()) };
+        self.product(values, &other)
+    }
+
+    /// The product, modulo `x^size - 1`, of the polynomials with these `size` values each.
+    pub fn product(&self, mut values: Vec<u64>, other: &[u64]) -> Polynomial {
+        values.iter_mut().zip(other).for_each(|(a, &b)| *a = self.field.multiply(*a, b));
+        self.interpolate(&mut values);
+        trimmed(values)
     }
 
     /// The values at the `size` roots of unity, in bit-reversed order.
-    fn values(&self, a: &[u64], size: usize) -> Vec<u64> {
+    pub fn values(&self, a: &[u64], size: usize) -> Vec<u64> {
         let (field, mut values) = (self.field, a.to_vec());
         values.resize(size, 0);
         for level in (0..size.ilog2()).rev() {

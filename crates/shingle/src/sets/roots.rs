@@ -91,17 +91,20 @@ struct Ring<'a> {
     field: Field,
     multiplier: &'a Multiplier,
     modulus: &'a [u64],
-    /// `x^(2d-1)` over the modulus, for Barrett's reduction, if the modulus is long enough to gain.
-    reciprocal: Option<Polynomial>,
+    /// For Barrett's reduction, if the modulus is long enough to gain: the values of `x^(2d-1)` over
+    /// the modulus, and half as many of the modulus.
+    transforms: Option<[Vec<u64>; 2]>,
 }
 
 impl<'a> Ring<'a> {
     fn new(field: Field, multiplier: &'a Multiplier, modulus: &'a [u64]) -> Self {
-        let reciprocal = (modulus.len() > 2 * TRANSFORM_LEN).then(|| {
+        let transforms = (modulus.len() > 2 * TRANSFORM_LEN).then(|| {
             let power = [vec![0; 2 * modulus.len() - 3], vec![field.one]].concat();
-            divide(field, power, modulus).0
+            let (reciprocal, size) =
+                (divide(field, power, modulus).0, modulus.len().next_power_of_two());
+            [multiplier.values(&reciprocal, 2 * size), multiplier.values(modulus, size)]
         });
-        Self { field, multiplier, modulus, reciprocal }
+        Self { field, multiplier, modulus, transforms }
     }
 
     fn square(&self, a: Polynomial, times: u32) -> Polynomial {
@@ -110,12 +113,18 @@ impl<'a> Ring<'a> {
 
     fn reduce(&self, mut a: Polynomial) -> Polynomial {
         let degree = self.modulus.len() - 1;
-        let Some(reciprocal) = self.reciprocal.as_ref().filter(|_| a.len() > degree) else {
+        let Some([reciprocal, modulus]) = self.transforms.as_ref().filter(|_| a.len() > degree)
+        else {
             return divide(self.field, a, self.modulus).1;
         };
-        let quotient = &self.multiplier.multiply(&a[degree..], reciprocal)[degree - 1..];
+        let times = |a: &[u64], values: &[u64]| {
+            self.multiplier.product(self.multiplier.values(a, values.len()), values)
+        };
+        let multiple = times(&times(&a[degree..], reciprocal)[degree - 1..], modulus);
+        // The remainder is shorter than the transform, so it survives the product's wrapping round.
+        let wrapped = a.split_off(modulus.len().min(a.len()));
+        a.iter_mut().zip(wrapped).for_each(|(a, b)| *a = self.field.add(*a, b));
         a.truncate(degree);
-        let multiple = self.multiplier.multiply(quotient, self.modulus);
         a.iter_mut().zip(multiple).for_each(|(a, b)| *a = self.field.subtract(*a, b));
         trimmed(a)
     }
