@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::cycles::{Arrival, Cycles};
 use crate::error::within;
-use crate::vertices::Vertices;
+use crate::vertices::{BATCH, Vertices};
 use crate::{Error, MAX_TEXT_LEN};
 
 /// Two parts of a string that can change places without changing its shingles, though the string
@@ -63,7 +63,7 @@ impl Checker {
     /// Appends `bytes` to the string. No bytes can make an ambiguous string unique again, so the
     /// first ambiguity is the answer from then on. At most [`MAX_TEXT_LEN`] vertices are kept.
     pub fn push(&mut self, bytes: &[u8]) -> Result<Option<Ambiguity>, Error> {
-        for chunk in bytes.chunks(1 << 16) {
+        for chunk in bytes.chunks(BATCH) {
             if self.ambiguity.is_none() {
                 within(self.vertices.count(), MAX_TEXT_LEN, "distinct vertices")?;
                 self.ambiguity = self.push_chunk(chunk);
@@ -76,6 +76,7 @@ impl Checker {
         let edge = |from: Option<u32>, byte| {
             from.map_or(u64::MAX, |from| u64::from(from) << 8 | u64::from(byte))
         };
+        self.vertices.prepare(chunk);
         let (mut from, first) = (self.vertices.current(), self.position + 1);
         self.position += chunk.len() as u64;
         for (&byte, position) in chunk.iter().zip(first..) {

@@ -29,6 +29,7 @@ pub mod sets;
 mod shingling;
 mod shortest;
 mod spanning;
+mod table;
 mod vertices;
 mod wire;
 

@@ -2,14 +2,14 @@
 //!
 //! Vertices with a delimiter are left out: each is met once, so none can bear on a cycle.
 
-use std::collections::HashMap;
-use std::collections::hash_map::Entry;
-use std::hash::{BuildHasherDefault, Hasher};
-
 use ravel_core::{Fingerprint, Window};
 
 use crate::Error;
 use crate::error::{check_shingle_len, check_text_len};
+use crate::table::Table;
+
+/// A good number of bytes to [`Vertices::prepare`] for at once.
+pub const BATCH: usize = 512;
 
 /// The vertices of `text` in order. Shingle `i` runs from the `i`th to the next.
 pub fn walk(text: &[u8], shingle_len: usize) -> Result<Vec<u32>, Error> {
@@ -17,7 +17,10 @@ pub fn walk(text: &[u8], shingle_len: usize) -> Result<Vec<u32>, Error> {
     let mut vertices = Vertices::new(shingle_len)?;
     let mut walk = Vec::with_capacity(text.len() + 1);
     walk.extend(vertices.current());
-    walk.extend(text.iter().filter_map(|&byte| vertices.push(byte)));
+    for batch in text.chunks(BATCH) {
+        vertices.prepare(batch);
+        walk.extend(batch.iter().filter_map(|&byte| vertices.push(byte)));
+    }
     Ok(walk)
 }
 
@@ -37,7 +40,7 @@ pub struct Vertices {
     hash: u64,
     /// At least the last `len` bytes.
     recent: Vec<u8>,
-    by_hash: HashMap<u64, u32, BuildHasherDefault<Spread>>,
+    by_hash: Table,
     known: Vec<Known>,
     /// Holds each vertex once, so that a fingerprint is never taken on trust.
     spellings: Vec<u8>,
@@ -55,7 +58,7 @@ impl Vertices {
     pub fn new(shingle_len: usize) -> Result<Self, Error> {
         check_shingle_len(shingle_len)?;
         let (len, fingerprint) = (shingle_len - 1, Fingerprint::seeded(0));
-        let (recent, by_hash, known, spellings) = Default::default();
+        let (by_hash, (recent, known, spellings)) = (Table::new(), Default::default());
         let (current, window) = ((len == 0).then_some(0), fingerprint.window(len));
         Ok(Self { len, current, fingerprint, window, hash: 0, recent, by_hash, known, spellings })
     }
@@ -67,6 +70,16 @@ impl Vertices {
 
     pub fn count(&self) -> usize {
         self.known.len()
+    }
+
+    /// Makes it quicker to push `coming` next.
+    pub fn prepare(&self, coming: &[u8]) {
+        let Some(first) = self.recent.len().checked_sub(self.len) else { return };
+        let leaving = self.recent[first..].iter().chain(coming);
+        self.by_hash.fetch(leaving.zip(coming).scan(self.hash, |hash, (&leaving, &byte)| {
+            *hash = self.window.roll(*hash, leaving, byte);
+            Some(*hash)
+        }));
     }
 
     #[inline]
@@ -100,43 +113,16 @@ impl Vertices {
 
     fn look_up(&mut self) -> u32 {
         let spelling = &self.recent[self.recent.len() - self.len..];
-        let mut key = self.hash;
-        loop {
-            match self.by_hash.entry(key) {
-                Entry::Occupied(entry) => {
-                    if self.spellings[..self.known[*entry.get() as usize].end].ends_with(spelling) {
-                        return *entry.get();
-                    }
-                    key += 1;
-                }
-                Entry::Vacant(entry) => {
-                    let vertex = *entry.insert(self.known.len() as u32);
-                    // A vertex that follows the newest one shares all but a byte with it.
-                    let shared =
-                        if self.current == Some(vertex.wrapping_sub(1)) { self.len - 1 } else { 0 };
-                    self.spellings.extend_from_slice(&spelling[shared..]);
-                    self.known.push(Known { end: self.spellings.len(), exit: None });
-                    return vertex;
-                }
-            }
+        let vertex = self.by_hash.number(self.hash, |vertex| {
+            self.spellings[..self.known[vertex as usize].end].ends_with(spelling)
+        });
+        if vertex as usize == self.known.len() {
+            // A vertex that follows the newest one shares all but a byte with it.
+            let shared =
+                if self.current == Some(vertex.wrapping_sub(1)) { self.len - 1 } else { 0 };
+            self.spellings.extend_from_slice(&spelling[shared..]);
+            self.known.push(Known { end: self.spellings.len(), exit: None });
         }
-    }
-}
-
-/// A fingerprint is random already, but in 61 bits, and the table reads the top ones.
-#[derive(Default)]
-struct Spread(u64);
-
-impl Hasher for Spread {
-    fn finish(&self) -> u64 {
-        self.0
-    }
-
-    fn write(&mut self, bytes: &[u8]) {
-        bytes.iter().for_each(|&byte| self.write_u64(byte.into()));
-    }
-
-    fn write_u64(&mut self, key: u64) {
-        self.0 = (self.0 ^ key).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        vertex
     }
 }
