@@ -14,6 +14,7 @@ import sys
 import sysconfig
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 GENOME = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "ravel" / "find" / "genome.fa"
@@ -43,7 +44,7 @@ def speed(ravel: list[str], folder: Path) -> None:
     seconds, megabytes = timed([*ravel, "shortest", "--fasta", str(GENOME)])
     print(f"shortest, E. coli: {seconds:.2f} s, {megabytes} MB")
     path = folder / "text"
-    inputs = {
+    inputs: dict[str, tuple[int, Callable[[int], bytes]]] = {
         "a cycle of 200 bytes": (2, lambda size: bytes(range(200)) * (size // 200)),
         "random bytes": (9, lambda size: random.Random(1).randbytes(size)),
         "x1..xk xk..x1": (9, there_and_back),

@@ -139,7 +139,7 @@ impl Program {
                 Kind::Limit,
                 format!("the run takes more than the limit of {max_steps} steps"),
             );
-            return Err(machine.report(passed, &span, &[], false).into());
+            return Err(machine.report(*passed, &span, &[], false).into());
         }
         let stats = Stats { steps: machine.steps, peak_cells: machine.memory.peak };
         Ok(Finished {

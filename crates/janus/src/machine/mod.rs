@@ -96,7 +96,7 @@ impl<'a> Machine<'a> {
             (action, _) => self.act(action, backward).map(|()| node.exits[usize::from(backward)]),
         };
         self.frame.point =
-            next.map_err(|fault| self.report(fault, &node.span, &node.action.places(), reverse))?;
+            next.map_err(|fault| self.report(*fault, &node.span, &node.action.places(), reverse))?;
         let is_free = node.role == Role::Guard || matches!(node.action, Action::Call { .. });
         self.steps = if is_free { steps } else { self.steps + 1 };
         Ok(true)
@@ -169,7 +169,7 @@ impl<'a> Machine<'a> {
         {
             Some(Move { node, .. }) => {
                 let span = &self.procedure.nodes[node].span;
-                self.enter(node, false).map_err(|fault| self.report(fault, span, &[], false))
+                self.enter(node, false).map_err(|fault| self.report(*fault, span, &[], false))
             }
             None => Ok(()),
         }

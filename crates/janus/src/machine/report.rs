@@ -1,7 +1,7 @@
 //! The machine's state as values, call chains and diagnostics.
 
-use super::{Fault, Machine};
-use crate::diagnostic::{Call, Diagnostic, Span};
+use super::Machine;
+use crate::diagnostic::{Call, Diagnostic, Kind, Span};
 use crate::flow::{Layout, Place, Slot};
 use crate::{Store, Value};
 
@@ -45,13 +45,13 @@ impl Machine<'_> {
     #[cold]
     pub fn report(
         &mut self,
-        fault: Fault,
+        (kind, message): (Kind, String),
         span: &Span,
         places: &[Place],
         reverse: bool,
     ) -> Box<Diagnostic> {
         let (mut diagnostic, visible) =
-            (Diagnostic::new(fault.0, span, fault.1), self.visible_slots());
+            (Diagnostic::new(kind, span, message), self.visible_slots());
         for place in places.iter().filter(|place| visible.contains(&place.slot)).take(4 * SHOWN) {
             let shown = self.describe(place);
             if diagnostic.values.len() < SHOWN && !diagnostic.values.contains(&shown) {

@@ -44,7 +44,7 @@ impl<'a> Machine<'a> {
                 Kind::Declaration => {
                     Error::Input(format!("the value given for `{name}` {}", fault.1))
                 }
-                _ => machine.report(fault, span, &[], false).into(),
+                _ => machine.report(*fault, span, &[], false).into(),
             })?;
             machine.steps += 1;
         }

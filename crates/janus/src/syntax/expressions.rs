@@ -51,9 +51,13 @@ impl Parser<'_> {
             "!" => Some(Prefix::Not),
             "~" => Some(Prefix::Complement),
             "-" if is_signed_number || !self.strict => Some(Prefix::Minus),
-            _ => cast.inspect(|_| drop([self.take(), self.take()])).map(Prefix::Cast),
+            _ => cast.map(Prefix::Cast),
         };
-        let shape = match prefix.inspect(|_| drop(self.take())) {
+        let tokens = prefix.map_or(0, |_| if cast.is_some() { 3 } else { 1 });
+        for _ in 0..tokens {
+            self.take();
+        }
+        let shape = match prefix {
             Some(prefix) => Shape::Prefix(prefix, self.nested(Self::operand)?.into()),
             None => self.atom()?,
         };

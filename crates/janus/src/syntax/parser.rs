@@ -262,7 +262,10 @@ impl<'a> Parser<'a> {
         let modifiers = [("ancilla", Modifier::Ancilla), ("constant", Modifier::Constant)];
         let modifier =
             modifiers.into_iter().find(|(word, _)| self.eat(word)).map(|(_, modifier)| modifier);
-        let written = type_name(self.peek(0).text).inspect(|_| drop(self.take()));
+        let written = type_name(self.peek(0).text);
+        if written.is_some() {
+            self.take();
+        }
         let type_name = written.or(last_type).ok_or_else(|| self.expected("a type"))?;
         let (name, mut sizes) = (self.name()?, Vec::new());
         while self.eat("[") {
