@@ -281,21 +281,25 @@ impl Action {
         }
     }
 
-    /// The places that it names.
-    pub fn places(&self) -> Vec<Place> {
-        let (mut places, targets) = (Vec::new(), self.targets());
-        let (named, operands): (&[Place], Vec<&Expr>) = match self {
-            Self::Update { value, .. } => (&targets, vec![value]),
-            Self::Modular { operands, .. } => (&targets, operands.iter().collect()),
+    /// The places that it names itself, and the expressions that it works out.
+    pub fn operands(&self) -> (Vec<Place>, Vec<&Expr>) {
+        match self {
+            Self::Update { value, .. } => (self.targets(), vec![value]),
+            Self::Modular { operands, .. } => (self.targets(), operands.iter().collect()),
             Self::Local { slot, initial, .. } => {
-                (&[Place::whole(*slot)], initial.expressions().collect())
+                (vec![Place::whole(*slot)], initial.expressions().collect())
             }
-            Self::Call { arguments, .. } => (arguments, Vec::new()),
-            Self::Assert { test, .. } | Self::Fork { test, .. } => (&[], vec![test]),
-            Self::Swap(..) | Self::Push { .. } | Self::Print(_) => (&targets, Vec::new()),
-        };
+            Self::Call { arguments, .. } => (arguments.clone(), Vec::new()),
+            Self::Assert { test, .. } | Self::Fork { test, .. } => (Vec::new(), vec![test]),
+            Self::Swap(..) | Self::Push { .. } | Self::Print(_) => (self.targets(), Vec::new()),
+        }
+    }
+
+    /// The places that it names, those in its expressions included.
+    pub fn places(&self) -> Vec<Place> {
+        let (mut places, (named, expressions)) = (Vec::new(), self.operands());
         named.iter().for_each(|place| place.collect(&mut places));
-        operands.iter().for_each(|operand| operand.collect(&mut places));
+        expressions.iter().for_each(|expression| expression.collect(&mut places));
         places
     }
 }

@@ -28,6 +28,7 @@ mod matchers;
 mod native;
 mod number;
 mod program;
+mod replay;
 mod store;
 mod syntax;
 

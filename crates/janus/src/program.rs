@@ -6,10 +6,8 @@ use crate::diagnostic::{Diagnostic, Error, Kind};
 use crate::flow::Flow;
 use crate::machine::{Machine, fault};
 use crate::number::{Type, is_prime};
+use crate::replay::Replay;
 use crate::{Store, lower, native, syntax};
-
-/// A run this short is over before it could be compiled.
-const STEPS_BEFORE_COMPILING: u64 = 20_000;
 
 /// Another meaning for `int`, as Jana's `-m` and `-p` give it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,7 +44,7 @@ pub enum Backend {
     Auto,
     /// The interpreter, which alone gives [`Stats`].
     Interpreter,
-    /// Machine code, if Cranelift supports the processor.
+    /// Machine code, if Cranelift supports the processor and the program is not huge.
     Compiler,
 }
 
@@ -114,22 +112,19 @@ impl Program {
     pub fn run(&self, options: &RunOptions, out: &mut dyn Write) -> Result<Finished, Error> {
         let start = || Machine::new(&self.flow, &options.start, options.backward);
         let mut machine = start()?;
-        let mut compiles = options.max_steps.is_none() && options.backend != Backend::Interpreter;
-        if compiles
-            && options.backend == Backend::Auto
-            && machine.memory.cells.len() as u64 <= STEPS_BEFORE_COMPILING
-        {
-            let mut printed = Vec::new();
-            match machine.run(STEPS_BEFORE_COMPILING, &mut printed) {
-                Ok(false) => machine = start()?,
-                ended => {
-                    out.write_all(&printed)?;
-                    compiles = !ended?;
+        let out = &mut Replay::new(out);
+        let may_compile = options.max_steps.is_none() && options.backend != Backend::Interpreter;
+        if let Some(cost) = native::steps_to_compile(&self.flow).filter(|_| may_compile) {
+            // A short run is over before it could be compiled. A longer one starts again.
+            let is_tried =
+                options.backend == Backend::Auto && machine.memory.cells.len() as u64 <= cost;
+            if !(is_tried && machine.run(cost, out)?) {
+                if is_tried {
+                    machine = start()?;
+                    out.rewind();
                 }
+                native::run(&self.flow, &mut machine, options.backward, out)?;
             }
-        }
-        if compiles {
-            native::run(&self.flow, &mut machine, options.backward, out)?;
         }
         let max_steps = options.max_steps.unwrap_or(u64::MAX);
         if !machine.run(max_steps, out)? {

@@ -119,6 +119,9 @@ fn limits_are_met_without_a_crash() {
     };
     assert_eq!(outcome(&down(3_999_999), None), "n = 3999999");
     assert_eq!(outcome(&down(4_000_000), None), "limit");
+    let globals: String = (0..2000).map(|k| format!("g{k} ")).collect();
+    let calls = format!("{globals} procedure f skip procedure main {}", "call f ".repeat(1999));
+    assert_eq!(outcome(&calls, None), "limit");
     let chain = |count| format!("int x  x += 1{}", " + 1".repeat(count));
     let nest = |depth| format!("int x  x += {}1{}", "(".repeat(depth), ")".repeat(depth));
     check(&[
@@ -135,4 +138,23 @@ fn limits_are_met_without_a_crash() {
         ("int x  x += 2 ** 4194304", "limit"),
         ("int x  x += 9 ** 9 ** (9 ** 9)", "limit"),
     ]);
+}
+
+#[test]
+fn a_run_that_starts_again_as_machine_code_prints_each_line_once() {
+    let source = "procedure main() iterate int i = 1 to 30000 printf(\"%d\", i) end";
+    let (program, mut out) = (Program::new(source, Dialect::default()).unwrap(), Vec::new());
+    program.run(&RunOptions::default(), &mut out).unwrap();
+    let expected: String = (1..=30_000).map(|line| format!("{line}\n")).collect();
+    assert!(out == expected.as_bytes());
+}
+
+/// Compiling it would take tens of gigabytes.
+#[test]
+fn a_procedure_of_very_many_variables_runs() {
+    let each = |line: fn(u32) -> String| (0..50_000).map(line).collect::<String>();
+    let (names, updates) = (each(|k| format!("int v{k} ")), each(|k| format!("v{k} += i ")));
+    let store =
+        outcome(&format!("procedure main() {names} iterate int i = 1 to 3 {updates} end"), None);
+    assert_eq!(store.matches(" = 6").count(), 50_000);
 }

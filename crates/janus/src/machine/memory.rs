@@ -50,7 +50,7 @@ impl Memory {
         {
             return Err(fault(
                 Kind::Limit,
-                format!("more than the limit of {MAX_CELLS} cells are in use"),
+                format!("more than the limit of {MAX_CELLS} cells in use"),
             ));
         }
         Ok(())

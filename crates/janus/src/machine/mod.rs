@@ -109,7 +109,7 @@ impl<'a> Machine<'a> {
         if self.callers.len() >= MAX_DEPTH {
             return Err(fault(
                 Kind::Limit,
-                format!("more than the limit of {MAX_DEPTH} calls are running"),
+                format!("more than the limit of {MAX_DEPTH} calls running at once"),
             ));
         }
         let (procedure, base) = (&self.flow.procedures[*callee], self.memory.bindings.len());

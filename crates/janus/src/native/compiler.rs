@@ -13,9 +13,6 @@ use super::function::Function;
 use super::runtime::{Addresses, Service};
 use crate::flow::Flow;
 
-/// A larger program would take longer to compile than most runs take to interpret.
-const MAX_NODES: usize = 200_000;
-
 /// How many nodes may be translated again, to write out calls and loops.
 const MAX_COPIED_NODES: usize = 2000;
 
@@ -37,8 +34,6 @@ pub struct Compiler<'a> {
 }
 
 pub fn compile(flow: &Flow, backward: bool, addresses: Addresses) -> Option<Compiled<'_>> {
-    let is_small =
-        flow.procedures.iter().map(|procedure| procedure.nodes.len()).sum::<usize>() <= MAX_NODES;
     let mut flags = settings::builder();
     let verifies = if cfg!(debug_assertions) { "true" } else { "false" };
     for (name, value) in
@@ -47,7 +42,7 @@ pub fn compile(flow: &Flow, backward: bool, addresses: Addresses) -> Option<Comp
         flags.set(name, value).expect("Cranelift has these settings");
     }
     let isa = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok();
-    let isa = isa.filter(|isa| is_small && isa.pointer_type() == I64)?;
+    let isa = isa.filter(|isa| isa.pointer_type() == I64)?;
     let module = JITModule::new(JITBuilder::with_isa(isa, default_libcall_names()));
     let mut compiler = Compiler {
         flow,

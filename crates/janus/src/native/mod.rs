@@ -9,6 +9,7 @@ mod arithmetic;
 mod calls;
 mod compiler;
 mod control;
+mod cost;
 mod expressions;
 mod facts;
 mod function;
@@ -22,6 +23,7 @@ use std::io::Write;
 use crate::Error;
 use crate::flow::Flow;
 use crate::machine::Machine;
+pub use cost::steps_to_compile;
 use runtime::Runtime;
 
 /// Runs `machine`, which is at its start, as far as compiled code can take it. That is nowhere if

@@ -8,6 +8,8 @@ use crate::number::Type;
 /// How deep blocks, brackets and lists may nest.
 pub const MAX_NESTING: usize = 200;
 pub const MAX_DIMENSIONS: usize = 32;
+/// Each procedure takes every global as a parameter, and each call passes them all.
+const MAX_PASSED_GLOBALS: usize = 4_000_000;
 
 const RESERVED: [&str; 35] = [
     "procedure",
@@ -210,6 +212,11 @@ impl<'a> Parser<'a> {
         let mut globals = Vec::new();
         while self.sees_declaration() || self.sees_name(0) {
             globals.push(self.declaration(Some(TypeName::Int))?);
+        }
+        let passes = |token: &&Token| ["procedure", "call", "uncall"].contains(&token.text);
+        let global_count: usize = globals.iter().map(|global| global.variables.len()).sum();
+        if global_count * self.tokens.iter().filter(passes).count() > MAX_PASSED_GLOBALS {
+            return Err(self.past_limit(MAX_PASSED_GLOBALS, "globals times procedures and calls"));
         }
         let mut procedures = vec![self.procedure()?];
         while self.peek(0).class != Class::End {
