@@ -3,7 +3,7 @@
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, ensure};
 use ravel_shingle::{Error, Shingling, to_dot};
 
 use super::Length;
@@ -56,12 +56,17 @@ pub struct GraphArgs {
 
 pub fn split(args: &SplitArgs) -> Result<Outcome> {
     let shingle = if args.patch { Shingling::patched } else { Shingling::plain };
-    let mut out = BufWriter::new(io::stdout().lock());
+    let (mut out, mut file_len) = (BufWriter::new(io::stdout().lock()), 0);
     args.strings.each(
         |string| shingle(&string.text, args.length.length),
         |string, shingling| {
-            string.record.iter().try_for_each(|id| writeln!(out, ">{id}"))?;
-            Ok(write!(out, "{shingling}")?)
+            let heading = string.record.as_ref().map_or(String::new(), |id| format!(">{id}\n"));
+            file_len += heading.len() as u64 + shingling.printed_len();
+            ensure!(
+                file_len <= FILE_LIMIT,
+                "the shingle file would be larger than the limit of {FILE_LIMIT} bytes; try shorter shingles"
+            );
+            Ok(write!(out, "{heading}{shingling}")?)
         },
     )?;
     out.flush()?;

@@ -80,7 +80,7 @@ impl Strings {
             while reader.read(&mut text)? {
                 ensure!(
                     text.len() <= MAX_TEXT_LEN,
-                    "{place}: longer than the limit of {MAX_TEXT_LEN} bytes"
+                    "{place}: larger than the limit of {MAX_TEXT_LEN} bytes"
                 );
             }
             next = reader.next_string()?;

@@ -125,3 +125,12 @@ fn faults_are_named_and_nothing_is_printed() {
         assert!(ran.0 == code && ran.1.is_empty() && ran.2.contains(message), "{args:?}: {ran:?}");
     }
 }
+
+#[test]
+fn split_refuses_to_write_a_file_that_decode_would_refuse() {
+    // The first is too large by its padding alone, and the second once its bytes are escaped.
+    for (len, text) in [("16777216", b"abc".to_vec()), ("4000", random_bytes(200_000))] {
+        let (code, out, error) = shingle(&["split", "-l", len], text);
+        assert!(code == 2 && out.is_empty() && error.contains("limit of 2147483648"), "{error}");
+    }
+}

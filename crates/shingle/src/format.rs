@@ -21,15 +21,17 @@ impl Shown<'_> {
     }
 }
 
+fn is_plain(byte: u8) -> bool {
+    byte.is_ascii_graphic() && byte != b'$' && byte != b'\\'
+}
+
 impl Display for Shown<'_> {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let mut text = String::with_capacity(self.0.len());
         for symbol in self.0 {
             match symbol.checked_sub(1).map(|byte| byte as u8) {
                 None => text.push('$'),
-                Some(byte) if byte.is_ascii_graphic() && !b"$\\".contains(&byte) => {
-                    text.push(byte.into())
-                }
+                Some(byte) if is_plain(byte) => text.push(byte.into()),
                 Some(byte) => write!(text, "\\x{byte:02x}")?,
             }
         }
@@ -37,10 +39,29 @@ impl Display for Shown<'_> {
     }
 }
 
+impl Shingling {
+    /// The number of bytes that it prints as.
+    pub fn printed_len(&self) -> u64 {
+        let width = |&symbol: &Symbol| match symbol.checked_sub(1) {
+            Some(byte) if !is_plain(byte as u8) => 4,
+            _ => 1,
+        };
+        let lines = self.shingles.iter().map(|(range, copies)| {
+            let digits = u64::from(copies.checked_ilog10().unwrap_or(0)) + 1;
+            digits + 2 + self.symbols[range.clone()].iter().map(width).sum::<u64>()
+        });
+        self.header().len() as u64 + lines.sum::<u64>()
+    }
+
+    fn header(&self) -> String {
+        let total: u32 = self.shingles.iter().map(|(_, copies)| copies).sum();
+        format!("{MAGIC} {VERSION}\nlength {}\ntotal {total}\n", self.shingle_len)
+    }
+}
+
 impl Display for Shingling {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let total: u32 = self.shingles.iter().map(|(_, copies)| copies).sum();
-        writeln!(out, "{MAGIC} {VERSION}\nlength {}\ntotal {total}", self.shingle_len)?;
+        out.write_str(&self.header())?;
         let mut shingles = self.shingles.iter();
         shingles.try_for_each(|(range, copies)| {
             writeln!(out, "{copies} {}", Shown(&self.symbols[range.clone()]))

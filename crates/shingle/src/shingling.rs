@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use crate::Error;
 use crate::check::Walk;
+use crate::error::within;
 use crate::format::Shown;
 use crate::graph::{Edge, Graph};
 use crate::patch::patch;
@@ -13,6 +14,8 @@ use crate::vertices;
 /// A byte plus one, or the delimiter.
 pub type Symbol = u16;
 pub const DELIMITER: Symbol = 0;
+
+const MAX_SYMBOLS: usize = 1 << 31;
 
 /// Up to this many shingles, and orders of them, are tried when two orders spell one string.
 const ORDERS_TRIED: usize = 1000;
@@ -53,14 +56,14 @@ impl Shingling {
     /// All substrings of `shingle_len` symbols of the padded `text`.
     pub fn plain(text: &[u8], shingle_len: usize) -> Result<Self, Error> {
         let walk = vertices::walk(text, shingle_len)?;
-        Ok(Self::of_steps(text, shingle_len, &walk, (1..walk.len() as u32).map(|to| to - 1..to)))
+        Self::of_steps(text, shingle_len, &walk, (1..walk.len() as u32).map(|to| to - 1..to))
     }
 
     /// The same, with neighbours merged until `text` is the only decoding. It takes linear time,
     /// apart from sorting the distinct shingles.
     pub fn patched(text: &[u8], shingle_len: usize) -> Result<Self, Error> {
         let walk = vertices::walk(text, shingle_len)?;
-        Ok(Self::of_steps(text, shingle_len, &walk, patch(text, &walk)))
+        Self::of_steps(text, shingle_len, &walk, patch(text, &walk))
     }
 
     fn of_steps(
@@ -68,7 +71,10 @@ impl Shingling {
         shingle_len: usize,
         walk: &[u32],
         steps: impl IntoIterator<Item = Range<u32>>,
-    ) -> Self {
+    ) -> Result<Self, Error> {
+        let check_symbols = |count| within(count, MAX_SYMBOLS, "symbols in all distinct shingles");
+        // Those that start with a delimiter all differ, and long ones are very slow to sort.
+        check_symbols((shingle_len - 1).saturating_mul(shingle_len))?;
         let (symbols, overlap) = (padded(text, shingle_len), shingle_len - 1);
         let with_delimiter = (0..overlap).chain(text.len().max(overlap)..text.len() + overlap);
         let mut shingles: Vec<_> =
@@ -87,7 +93,9 @@ impl Shingling {
                 }
             }
         }
-        Self::sorted(shingle_len, symbols, shingles)
+        let sorted = Self::sorted(shingle_len, symbols, shingles);
+        check_symbols(sorted.shingles.iter().map(|(range, _)| range.len()).sum())?;
+        Ok(sorted)
     }
 
     pub(crate) fn sorted(

@@ -207,3 +207,10 @@ fn limits_are_refused() {
     refused(count_decodings(&text, 1).map(drop));
     refused(count_decodings(&text[..30_000], 3).map(drop));
 }
+
+#[test]
+fn the_printed_length_counts_escapes_and_copies() {
+    let text: Vec<u8> = (0..=255).chain([b'$'; 120]).collect();
+    let shingling = Shingling::plain(&text, 3).unwrap();
+    assert_eq!(shingling.printed_len(), shingling.to_string().len() as u64);
+}
