@@ -51,6 +51,12 @@ impl<'a> Script<'_, 'a> {
             self.parser.list(['(', ')'], |parser| parser.advance().map(drop))?;
             return Ok(None);
         }
+        if name == "CallFuncList" {
+            return self.function_head().map(|()| None);
+        }
+        if name == "return" && self.is_quotient() {
+            return self.quotient().map(Some);
+        }
         let bound = self.bound_names()?;
         if !(self.is_sage || self.parser.eat(':')?) || !self.parser.eat('=')? {
             let cure = "only assignments of a free group, words, lists and a quotient are read";
@@ -73,6 +79,20 @@ impl<'a> Script<'_, 'a> {
             }
         }
         Ok(None)
+    }
+
+    /// Reads `(function() local F, a, b`, with which SnapPy's `gap_string` wraps its statements.
+    fn function_head(&mut self) -> Result<()> {
+        for word in ["(", "function", "(", ")", "local"] {
+            if self.parser.token.text() != word {
+                return self.parser.expected(&format!("`{word}`"));
+            }
+            self.parser.advance()?;
+        }
+        while self.parser.token.kind == Kind::Name || self.parser.token.is(',') {
+            self.parser.advance()?;
+        }
+        Ok(())
     }
 
     fn end_statement(&mut self) -> Result<()> {

@@ -48,6 +48,11 @@ const READINGS: &[(Syntax, &str, &str)] = &[
     ),
     (Syntax::Gap, "F := FreeGroup(2, \"x\");", "< x1, x2 | >"),
     (
+        Syntax::Gap,
+        r#"CallFuncList(function() local F, a, b; F := FreeGroup("a", "b"); a := F.1; b := F.2; return F/[a*b^-1]; end,[])"#,
+        "< a, b | a*b^-1 >",
+    ),
+    (
         Syntax::Relators,
         "a2=b3=(ab)5=1, [a,b], aB",
         "< a, b | a^2, b^3, (a*b)^5, a^-1*b^-1*a*b, a*b^-1 >",
