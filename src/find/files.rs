@@ -41,9 +41,14 @@ pub fn search_all(search: &Search, style: &Style, args: &Args) -> Result<Outcome
     let mut totals =
         Totals { out: Printed::new(style, progress.as_ref()), found: false, failed: false };
 
+    let targets = if args.recursive && threads > 1 {
+        walk::listed_ahead(&args.paths)
+    } else {
+        walk::targets(&args.paths, args.recursive)
+    };
     let several = args.recursive || args.paths.len() > 1;
     Pipeline { threads: if several { threads } else { 1 }, lead: FILES_AHEAD }.run(
-        walk::targets(&args.paths, args.recursive),
+        targets,
         |target| target.map(|target| searcher.attempt(target, several && threads > 1)),
         |attempt| totals.add(&searcher, attempt),
     )?;

@@ -3,11 +3,16 @@
 use std::io;
 use std::iter;
 use std::path::{Path, PathBuf};
+use std::sync::mpsc;
+use std::thread;
 
 use anyhow::{Result, anyhow};
 use walkdir::WalkDir;
 
 use crate::shell::input;
+
+/// The most targets that the listing thread hands over at once.
+const MAX_BATCH: usize = 512;
 
 pub struct Target {
     pub path: PathBuf,
@@ -22,6 +27,27 @@ pub fn targets(paths: &[PathBuf], recursive: bool) -> Targets<'_> {
         [] if recursive => Box::new(below(Path::new(".")).map(|target| target.map(without_dot))),
         [] => operand(Path::new("-"), false),
         _ => Box::new(paths.iter().flat_map(move |path| operand(path, recursive))),
+    }
+}
+
+/// The recursive [`targets`], listed on a thread of their own. Otherwise every searching thread
+/// would sleep while one of them reads a directory.
+pub fn listed_ahead(paths: &[PathBuf]) -> Targets<'_> {
+    let (sender, batches) = mpsc::sync_channel::<Vec<_>>(1);
+    let owned = paths.to_vec();
+    let list = move || {
+        let mut rest = targets(&owned, true);
+        // Batches start small, so that a slow disk does not hold back the first result.
+        for len in (1..MAX_BATCH).chain(iter::repeat(MAX_BATCH)) {
+            let batch: Vec<_> = rest.by_ref().take(len).collect();
+            if batch.is_empty() || sender.send(batch).is_err() {
+                return;
+            }
+        }
+    };
+    match thread::Builder::new().spawn(list) {
+        Ok(_) => Box::new(batches.into_iter().flatten()),
+        Err(_) => targets(paths, true),
     }
 }
 
