@@ -1,16 +1,8 @@
-//! What several ravel crates need: a polynomial fingerprint that rolls forwards and backwards.
+//! The former name of [`ravel_fingerprint`], for programs that depend on it by path or through git.
 //!
 //! ```
-//! use ravel_core::Fingerprint;
-//!
-//! let fingerprint = Fingerprint::seeded(7);
-//! let window = fingerprint.window(3);
-//! let rav = fingerprint.of(*b"rav");
-//! let ave = window.roll(rav, b'r', b'e');
-//! assert_eq!(ave, fingerprint.of(*b"ave"));
-//! assert_eq!(window.unroll(ave, b'r', b'e'), rav);
+//! let same: ravel_fingerprint::Fingerprint = ravel_core::Fingerprint::seeded(7);
+//! assert_eq!(same, ravel_fingerprint::Fingerprint::seeded(7));
 //! ```
 
-mod fingerprint;
-
-pub use fingerprint::{Fingerprint, FingerprintError, Window};
+pub use ravel_fingerprint::{Fingerprint, FingerprintError, Window};

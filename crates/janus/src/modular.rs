@@ -5,6 +5,8 @@ use std::collections::VecDeque;
 use num_bigint::BigInt;
 use num_integer::Integer;
 
+pub use ravel_fingerprint::numbers::inverse;
+
 use crate::diagnostic::Kind;
 use crate::number::{Computed, Int, NEGATIVE_COUNT, Operator, Type, ZERO};
 
@@ -131,28 +133,6 @@ pub fn power(base: u64, exponent: u64, modulus: u64) -> u64 {
     })
 }
 
-/// By Euclid's algorithm, in which each remainder is `residue` times its multiplier.
-pub fn inverse(residue: u64, modulus: u64) -> Option<u64> {
-    let (mut remainders, mut multipliers) = ((modulus, residue), (0i128, 1i128));
-    while let Some(quotient) = remainders.0.checked_div(remainders.1) {
-        remainders = (remainders.1, remainders.0 - quotient * remainders.1);
-        multipliers = (multipliers.1, multipliers.0 - i128::from(quotient) * multipliers.1);
-    }
-    let inverse = multipliers.0 + if multipliers.0 < 0 { modulus.into() } else { 0 };
-    (remainders.0 == 1).then_some(inverse as u64)
-}
-
-/// Miller and Rabin's test, which these bases make exact below 2^64.
-pub fn is_prime(number: u64) -> bool {
-    let twos = number.wrapping_sub(1).trailing_zeros();
-    let passes = |base: u64| {
-        let odd_power = power(base % number, (number - 1) >> twos, number);
-        let squares = std::iter::successors(Some(odd_power), |&x| Some(multiply(x, x, number)));
-        base == number || odd_power == 1 || squares.take(twos as usize).any(|x| x == number - 1)
-    };
-    number >= 2 && [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37].into_iter().all(passes)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -184,13 +164,5 @@ mod tests {
                 }
             }
         }
-    }
-
-    #[test]
-    fn primes_are_those_without_a_divisor() {
-        for number in 0..3000 {
-            assert_eq!(is_prime(number), number > 1 && (2..number).all(|by| number % by != 0));
-        }
-        assert!(is_prime(u64::MAX - 58) && !is_prime(3_825_123_056_546_413_051));
     }
 }

@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 use std::io::{self, BufRead, Write};
 
+use ravel_fingerprint::numbers::is_prime;
+
 use crate::diagnostic::{Diagnostic, Error, Kind};
 use crate::flow::{Action, Flow};
 use crate::lower::{self, Entry, Lowered};
 use crate::machine::{Console, Machine};
-use crate::modular::is_prime;
 use crate::number::Type;
 use crate::syntax::ast::Tree;
 use crate::{Sources, Store, syntax};
@@ -24,7 +25,7 @@ impl Arithmetic {
 
     /// The residues modulo `prime`, if it is a prime below 2^63. `/` multiplies by an inverse.
     pub fn modulo(prime: u64) -> Option<Self> {
-        (prime >> 63 == 0 && is_prime(prime)).then_some(Self(Type::Prime(prime)))
+        (prime >> 63 == 0 && is_prime(prime.into())).then_some(Self(Type::Prime(prime)))
     }
 }
 

@@ -4,7 +4,7 @@ use std::fmt::Debug;
 
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use ravel_core::Fingerprint;
+use ravel_fingerprint::Fingerprint;
 use ravel_search::reversible::{NaiveMachine, RabinKarpMachine};
 
 /// Runs to the end, and from each state on the way back through the very states passed.

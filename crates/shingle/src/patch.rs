@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use ravel_core::Fingerprint;
+use ravel_fingerprint::Fingerprint;
 
 use crate::cycles::Cycles;
 

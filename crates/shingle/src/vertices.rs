@@ -2,7 +2,7 @@
 //!
 //! Vertices with a delimiter are left out: each is met once, so none can bear on a cycle.
 
-use ravel_core::{Fingerprint, Window};
+use ravel_fingerprint::{Fingerprint, Window};
 
 use crate::Error;
 use crate::error::{check_shingle_len, check_text_len};

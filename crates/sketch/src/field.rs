@@ -8,10 +8,10 @@ use std::fmt::Debug;
 use std::hint::select_unpredictable;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
+use ravel_fingerprint::numbers::is_prime;
+
 /// Every prime here is 1 modulo 2^this, so that it has roots of unity of that order.
 pub const TWO_ADICITY: u32 = 16;
-/// With these bases, Miller and Rabin's test is exact below 2^78.
-const WITNESSES: [u64; 12] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37];
 
 /// What holds a number of a field: `u64` for a prime below 2^63, and `u128` for one below 2^65.
 pub trait Word:
@@ -96,7 +96,10 @@ impl<W: Word> Field<W> {
     /// The same, and those of ever smaller such primes.
     pub fn all_below_power_of_two(bits: u32) -> impl Iterator<Item = Self> {
         let factors = (1..1 << (bits - TWO_ADICITY)).rev();
-        factors.map(|factor| Self::modulo(factor << TWO_ADICITY | 1)).filter(Self::is_prime)
+        factors
+            .map(|factor| factor << TWO_ADICITY | 1)
+            .filter(|&odd| is_prime(odd))
+            .map(Self::modulo)
     }
 
     pub(crate) fn modulo(prime: u128) -> Self {
@@ -110,15 +113,6 @@ impl<W: Word> Field<W> {
             one: W::truncate((1 << 64) % prime),
             square_of_radix: W::truncate((u128::MAX % prime + 1) % prime),
         }
-    }
-
-    fn is_prime(&self) -> bool {
-        let twos = (self.order() - 1).trailing_zeros();
-        WITNESSES.into_iter().all(|base| {
-            let first = self.power(self.enter(base.into()), self.order() >> twos);
-            let squares = std::iter::successors(Some(first), |&x| Some(self.multiply(x, x)));
-            first == self.one || squares.take(twos as usize).any(|x| x == self.negate(self.one))
-        })
     }
 
     /// The prime, for plain arithmetic.

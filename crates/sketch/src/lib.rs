@@ -38,10 +38,10 @@ pub mod frames;
 #[doc(hidden)]
 pub mod wire;
 
+use ravel_fingerprint::numbers::mix;
+
 pub use fixed::Sketch;
 pub use rateless::{Decoder, Encoder, Referee};
-#[doc(hidden)]
-pub use scheme::mix;
 pub use scheme::{Method, Scheme};
 
 /// An element that the two multisets hold a different number of times.

@@ -2,9 +2,9 @@
 
 use std::io::Read;
 
-use crate::Error;
 use crate::field::{Field, Word};
 use crate::wire::{BitReader, BitWriter};
+use crate::{Error, mix};
 
 const WIDTHS: std::ops::RangeInclusive<u32> = 32..=64;
 /// The field is a bit wider than the elements, and a `u64` needs a bit to spare for sums.
@@ -107,13 +107,4 @@ impl<W: Word> Coding<W> {
         };
         (0..count).map(value).collect()
     }
-}
-
-/// One step of SplitMix64.
-#[inline]
-pub fn mix(value: u64) -> u64 {
-    let value = value.wrapping_add(0x9e37_79b9_7f4a_7c15);
-    let value = (value ^ (value >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let value = (value ^ (value >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-    value ^ (value >> 31)
 }

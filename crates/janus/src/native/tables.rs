@@ -95,7 +95,7 @@ impl Tables {
     fn enter_modulus(&self, modulus: u64) {
         let known = row(&self.units, modulus);
         if known.get()[0] != modulus {
-            let is_prime = modular::is_prime(modulus);
+            let is_prime = ravel_fingerprint::numbers::is_prime(modulus.into());
             let coprime_bits = if is_prime { u64::MAX } else { modulus.is_power_of_two().into() };
             known.set([modulus, coprime_bits, 0, 0]);
         }

@@ -12,7 +12,7 @@ pub use reversible_rabin_karp::RabinKarpMachine;
 
 use std::sync::LazyLock;
 
-use ravel_core::Fingerprint;
+use ravel_fingerprint::Fingerprint;
 
 use crate::case::Case;
 

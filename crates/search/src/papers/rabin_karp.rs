@@ -1,6 +1,6 @@
 //! The Rabin-Karp matcher: compare only where the fingerprints agree.
 
-use ravel_core::Window;
+use ravel_fingerprint::Window;
 
 use super::{FINGERPRINT, Problem};
 

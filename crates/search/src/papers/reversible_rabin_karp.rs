@@ -4,7 +4,7 @@
 //! is not rolled after the last shift. The power `h` is a constant of the pattern's length, kept
 //! in a [`Window`].
 
-use ravel_core::{Fingerprint, Window};
+use ravel_fingerprint::{Fingerprint, Window};
 
 use super::reversible_naive::{call_match, exact_problem, uncall_match};
 use super::{FINGERPRINT, Problem};
@@ -14,7 +14,7 @@ use crate::BuildError;
 /// shift, and m steps to clear the hashes again.
 ///
 /// ```
-/// use ravel_core::Fingerprint;
+/// use ravel_fingerprint::Fingerprint;
 /// use ravel_search::reversible::RabinKarpMachine;
 ///
 /// let start = RabinKarpMachine::new(b"banana", b"ana", Fingerprint::new(256, 101)?)?;

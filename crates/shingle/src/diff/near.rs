@@ -2,7 +2,8 @@
 
 use std::io::Read;
 
-use ravel_sketch::{Encoder, Method, mix, wire};
+use ravel_fingerprint::numbers::mix;
+use ravel_sketch::{Encoder, Method, wire};
 use rayon::prelude::*;
 
 use super::lines::{self, Blocks, Hasher};

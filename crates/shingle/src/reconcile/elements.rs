@@ -4,7 +4,7 @@
 //! vertex and its last symbol, which is no wider for a longer shingle. That is enough, since whoever
 //! walks from the start always knows the vertex that it is at.
 
-use ravel_core::{Fingerprint, Window};
+use ravel_fingerprint::{Fingerprint, Window};
 
 use crate::shingling::{DELIMITER, Symbol, padded};
 use crate::vertices::visits;
@@ -34,7 +34,7 @@ impl Naming {
 
     /// The part of an element that names the vertex with this hash.
     pub fn vertex_key(&self, hash: u64) -> u64 {
-        ravel_sketch::mix(hash) >> (64 - (self.bits - SYMBOL_BITS))
+        ravel_fingerprint::numbers::mix(hash) >> (64 - (self.bits - SYMBOL_BITS))
     }
 
     /// The elements of the shingles of `text`, in order.

@@ -9,8 +9,8 @@
 use std::f64::consts::LN_2;
 
 use num_bigint::BigUint;
+use ravel_fingerprint::numbers::mix;
 use ravel_sketch::field::Field;
-use ravel_sketch::mix;
 
 use super::factor::{Factors, PRIME_BITS, log_determinant};
 use super::plan::Plan;

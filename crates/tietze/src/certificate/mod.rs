@@ -7,7 +7,7 @@ mod tests;
 use std::fmt::{self, Display, Formatter};
 
 pub use check::{CertificateError, verify};
-use ravel_core::Fingerprint;
+use ravel_fingerprint::Fingerprint;
 
 use crate::moves::{Insertion, Move};
 use crate::presentation::Presentation;

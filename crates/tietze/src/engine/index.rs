@@ -7,7 +7,7 @@
 
 use std::cell::{Cell, OnceCell};
 
-use ravel_core::Window;
+use ravel_fingerprint::Window;
 
 use super::ring::{Hasher, Ring, agreement};
 use super::state::{Match, State};

@@ -3,7 +3,7 @@
 
 use std::cell::OnceCell;
 
-use ravel_core::{Fingerprint, Window};
+use ravel_fingerprint::{Fingerprint, Window};
 
 use crate::word::Letter;
 

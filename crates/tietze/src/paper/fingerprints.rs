@@ -4,7 +4,7 @@
 use std::cell::OnceCell;
 use std::sync::LazyLock;
 
-use ravel_core::{Fingerprint, Window};
+use ravel_fingerprint::{Fingerprint, Window};
 use rustc_hash::FxHashMap;
 
 use super::brute::{Pattern, Seed};

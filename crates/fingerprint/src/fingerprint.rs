@@ -1,6 +1,8 @@
 //! The Karp-Rabin fingerprint, with every update invertible as Glück and Yokoyama require
 //! ("Reversible Programming: A Case Study of Two String-Matching Algorithms", Lemma 3).
 
+use crate::numbers::{inverse, mix};
+
 /// The prime 2^61 - 1, whose remainders need no division.
 const MERSENNE: u64 = (1 << 61) - 1;
 
@@ -28,12 +30,12 @@ pub enum FingerprintError {
 /// the symbols from 1.
 ///
 /// ```
-/// use ravel_core::Fingerprint;
+/// use ravel_fingerprint::Fingerprint;
 ///
 /// let decimal = Fingerprint::new(10, 13)?;
 /// assert_eq!(decimal.of([3u8, 1, 4]), 314 % 13);
 /// assert!(Fingerprint::new(2, 6).is_err());
-/// # Ok::<(), ravel_core::FingerprintError>(())
+/// # Ok::<(), ravel_fingerprint::FingerprintError>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Fingerprint {
@@ -56,11 +58,7 @@ impl Fingerprint {
     /// A fingerprint modulo 2^61 - 1 whose base is drawn from `seed`. Two different strings of
     /// length m collide for at most m of the 2^61 bases.
     pub fn seeded(seed: u64) -> Self {
-        // The SplitMix64 finaliser, so that neighbouring seeds give unrelated bases.
-        let mut mixed = seed.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        mixed = (mixed ^ (mixed >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-        let base = 2 + (mixed ^ (mixed >> 31)) % (MERSENNE - 3);
+        let base = 2 + mix(seed) % (MERSENNE - 3);
         Self::new(base, MERSENNE).expect("a prime is coprime to every smaller positive number")
     }
 
@@ -152,18 +150,6 @@ impl Window {
         let field = &self.fingerprint;
         field.subtract(longer_prefix, field.multiply(shorter_prefix, self.weight))
     }
-}
-
-/// The inverse of `value` modulo `modulus`, by the extended Euclidean algorithm.
-fn inverse(value: u64, modulus: u64) -> Option<u64> {
-    let (mut remainder, mut next_remainder) = (i128::from(modulus), i128::from(value % modulus));
-    let (mut factor, mut next_factor) = (0, 1);
-    while next_remainder != 0 {
-        let quotient = remainder / next_remainder;
-        (remainder, next_remainder) = (next_remainder, remainder - quotient * next_remainder);
-        (factor, next_factor) = (next_factor, factor - quotient * next_factor);
-    }
-    (remainder == 1).then(|| factor.rem_euclid(i128::from(modulus)) as u64)
 }
 
 #[cfg(test)]
