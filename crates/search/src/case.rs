@@ -28,18 +28,20 @@ impl Case {
         if self == Self::Exact {
             return word;
         }
-        // Adding to a byte's low seven bits carries into its top bit from a chosen value on.
+        // A byte's low seven bits plus `0x80 - least` reach the top bit if they are `least` or
+        // more, and never carry into the next byte.
         let at_least = |least: u8| (word & each(0x7f)) + each(0x80 - least);
         let capitals = at_least(b'A') & !at_least(b'Z' + 1) & !word & each(0x80);
         word | (capitals / u64::from(0x80 / CASE_BIT))
     }
 
-    /// Bits that, once set in a text byte, make it equal `folded` exactly when the two match.
+    /// The bits to set in a text byte, so that it equals `folded` exactly when the two match.
     pub fn blur_for(self, folded: u8) -> u8 {
         if folded.is_ascii_lowercase() { self.blur() } else { 0 }
     }
 
-    /// Bits that, once set in both, make any two matching bytes equal, and some others too.
+    /// The bits to set in any two bytes, so that they are equal if they match. A few other pairs
+    /// become equal too, such as `[` and `{`, so this serves filters only.
     pub fn blur(self) -> u8 {
         match self {
             Self::Exact => 0,

@@ -1,4 +1,9 @@
 //! Building a finder, and choosing the matchers behind it.
+//!
+//! The patterns are shared out among [lanes](crate::lane), each of which makes its own pass over
+//! the text. A textbook engine has a lane for each pattern. The default engine has one for all,
+//! except where two passes are quicker: for just two patterns, and for many long patterns with some
+//! short ones.
 
 use std::io::Read;
 use std::sync::Arc;
@@ -10,12 +15,13 @@ use crate::tuned::{Set, Single};
 use crate::vector::Vectors;
 use crate::{Matches, StreamMatches};
 
-/// Up to this many patterns, a filter each beats a filter for all.
+/// Up to this many patterns, a pass for each is quicker than one pass for all.
 const SEPARATE_PATTERNS: usize = 2;
-/// A filter can skip through the text only if no pattern is short. So when there are at least
-/// `MANY_LONG` long ones, and most are long, they get a pass apart from any short ones.
+/// One pattern shorter than this keeps a filter from skipping through the text.
 const SHORT_LEN: usize = 8;
+/// Patterns of at least this length may get a pass apart from the short ones.
 const LONG_LEN: usize = 12;
+/// They get it if they are at least this many, and at least half of all.
 const MANY_LONG: usize = 256;
 
 /// The algorithm behind a [`Finder`]. All give the same matches in the same order.

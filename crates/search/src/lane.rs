@@ -1,4 +1,9 @@
-//! A lane is one matcher with its share of the patterns; a cursor is its progress through a text.
+//! A *lane* is one matcher with its share of the patterns. A *cursor* is a lane's progress through
+//! one text.
+//!
+//! Lanes belong to the finder, so threads share them. Each search has cursors of its own. Every
+//! cursor gives its matches by shift and then by pattern, which is what lets
+//! [`Matches`](crate::Matches) merge them.
 
 use crate::Match;
 use crate::case::Case;

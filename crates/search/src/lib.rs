@@ -39,5 +39,7 @@ pub mod reversible {
     //! They keep no history. A step back undoes a step forward statement by statement, and when a
     //! run ends only the text, the pattern and the shifts remain.
 
+    pub use ravel_fingerprint::{Fingerprint, FingerprintError};
+
     pub use crate::papers::{NaiveMachine, RabinKarpMachine};
 }

@@ -56,7 +56,8 @@ impl<'a, R: Read> StreamMatches<'a, R> {
         (self.ended, self.error) = (window.is_last, error);
     }
 
-    /// Queues the matches that the window owns, but about one for each of its bytes at most.
+    /// Queues the matches that the window owns. To bound the memory, it stops once it has as many
+    /// as the window has bytes, and leaves the later shifts for another call.
     fn search(&mut self) {
         let Range { start, mut end } = self.unsearched;
         for Match { shift, pattern } in self.finder.find(&self.window[start..]) {

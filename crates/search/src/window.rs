@@ -30,7 +30,7 @@ pub struct Windows {
     offset: u64,
     /// The end of the latest window, which the next one owns.
     carried: Vec<u8>,
-    /// The start of a circular text.
+    /// The start of a circular text, which is added after its end.
     head: Vec<u8>,
 }
 
@@ -62,7 +62,7 @@ impl Windows {
     ) -> (Window, Option<E>) {
         let start = buffer.len();
         buffer.append(&mut self.carried);
-        // A window owns about as much as it shares, or more, which keeps the search linear.
+        // The overlap is searched twice. Waiting for about as much new text keeps that linear.
         let too_short = start + self.overlap + self.overlap.saturating_sub(NEGLIGIBLE_OVERLAP);
         let goes_on = loop {
             match read(buffer) {

@@ -9,8 +9,8 @@
 //! # Ok::<(), ravel_search::fasta::Error>(())
 //! ```
 
-mod line;
 mod parser;
+mod position;
 
 use std::io::{self, BufRead};
 
@@ -57,6 +57,7 @@ impl Record {
 
 fn first_word(header: &[u8]) -> &[u8] {
     let non_breaking_space = "\u{a0}".as_bytes();
+    // 0xc2 starts the non-breaking space, and other characters too.
     let is_blank = |&at: &usize| header[at] != 0xc2 || header[at..].starts_with(non_breaking_space);
     &header[..memchr3_iter(b' ', b'\t', 0xc2, header).find(is_blank).unwrap_or(header.len())]
 }

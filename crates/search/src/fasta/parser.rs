@@ -1,10 +1,11 @@
 //! The grammar of FASTA and FASTQ, as a machine that can stop at any byte and go on later.
 //!
 //! Vectors pass over the usual bytes of each part of a record, and stop at any other. That byte,
-//! and the last few of a buffer, are judged one at a time.
+//! and the last few of a buffer, are judged one at a time. All state is in the [`Parser`], so the
+//! records do not depend on where the buffers end.
 
 use super::Error;
-use super::line::Line;
+use super::position::Position;
 use crate::vector::{BLOCK, Bytes, Kernel, Simd};
 
 /// The longest header accepted, in bytes.
@@ -36,7 +37,7 @@ pub struct Parser {
     marker: Option<u8>,
     /// How many bytes of the input have been read.
     pub offset: u64,
-    line: Line,
+    position: Position,
     letter_count: u64,
     quality_count: u64,
 }
@@ -107,8 +108,8 @@ impl Parser {
                 (self.marker, self.state) = (Some(byte), State::InHeader);
                 (self.letter_count, self.quality_count) = (0, 0);
             }
-            _ if byte.is_ascii_whitespace() => self.line.pass(byte, self.offset),
-            _ if BYTE_ORDER_MARK.contains(&byte) => self.line.pass_unseen(),
+            _ if byte.is_ascii_whitespace() => self.position.pass(byte, self.offset),
+            _ if BYTE_ORDER_MARK.contains(&byte) => self.position.pass_unseen(),
             (None, _) => {
                 return Err(self.error("not FASTA or FASTQ: a record starts with `>` or `@`"));
             }
@@ -146,7 +147,7 @@ impl Parser {
         self.offset += len as u64;
         let end_marker = if self.is_fastq() { b'+' } else { b'>' };
         match text[len] {
-            byte if byte == end_marker && self.line.is_blank_before(self.offset) => {
+            byte if byte == end_marker && self.position.is_blank_before(self.offset) => {
                 self.state = if self.is_fastq() { State::InSeparator } else { State::BeforeHeader };
             }
             byte @ (b'A'..=b'Z' | b'a'..=b'z' | b'*' | b'-' | b'.' | b'?') => {
@@ -168,7 +169,7 @@ impl Parser {
     /// Returns how many bytes that was, which is never all.
     #[inline(always)]
     fn copy_lines(&mut self, simd: impl Simd, text: &[u8], sequence: &mut Vec<u8>) -> usize {
-        let (mut line, mut done) = (self.line, 0);
+        let (mut position, mut done) = (self.position, 0);
         'blocks: while let Some(two_blocks) = text[done..].first_chunk::<{ 2 * BLOCK }>() {
             simd.prefetch_ahead(two_blocks);
             let (mut others, mut start) = (!usual_letters(simd, two_blocks), 0);
@@ -184,12 +185,12 @@ impl Parser {
                     done += end;
                     break 'blocks;
                 }
-                line.pass(two_blocks[end], self.offset + (done + end) as u64);
+                position.pass(two_blocks[end], self.offset + (done + end) as u64);
                 (others, start) = (others & (others - 1), end + 1);
             }
             done += BLOCK;
         }
-        self.line = line;
+        self.position = position;
         done
     }
 
@@ -241,7 +242,7 @@ impl Parser {
 
     #[inline(always)]
     fn pass_blank(&mut self, byte: u8) {
-        self.line.pass(byte, self.offset);
+        self.position.pass(byte, self.offset);
         self.offset += 1;
     }
 
@@ -256,7 +257,7 @@ impl Parser {
     }
 
     fn error(&self, cause: impl Into<String>) -> Error {
-        self.line.error(self.offset, cause)
+        self.position.error(self.offset, cause)
     }
 }
 

@@ -12,11 +12,14 @@
 //! sum for GAT      0 3 3 1
 //! ```
 //!
-//! Adders made of `and`, `or` and `xor` form that sum in all the bits of a vector together. It
-//! starts so high that one mismatch too many overflows, and it ends when every shift has done so.
+//! The sums are kept in binary, with one vector for all their ones, one for their twos, and so on.
+//! Adders made of `and`, `or` and `xor` then work on all 512 together. A sum starts so high that
+//! one mismatch too many overflows. To allow one, a sum of two bits starts at 2. The adding stops
+//! early once every shift has overflowed, and the shifts that never do are proposed.
 //!
 //! A *tile* of the text is cut into eight stripes, and bit `j` of a plane's byte `i` stands for
-//! place `i` of stripe `j`. So the next place is the next byte, and an offset costs no bit shifts.
+//! place `i` of stripe `j`. So the next place is the next byte, and a plane is taken at an offset
+//! just by loading it from there.
 //!
 //! Planes know only the low four bits of a byte, which tell the bases apart in either case. A set
 //! bit is always a true mismatch, so no match is lost.
@@ -43,7 +46,7 @@ pub struct Counter {
     /// For each plane but the first, 1 for each low nibble that is a mismatch. The first plane
     /// stays zero, and fills up the last round of a pattern.
     tables: Vec<[u8; 16]>,
-    /// For each letter, where its bits for a stripe's first shift are among the planes.
+    /// For each letter of a pattern, where to load from: the start of its plane plus its offset.
     rounds: Vec<[u32; ROUND]>,
     /// Each pattern's index, and its rounds.
     patterns: Vec<(u32, Range<usize>)>,
@@ -270,7 +273,7 @@ fn block_at(planes: &[u8], start: u32) -> &[u8] {
     &planes[start as usize..start as usize + BLOCK]
 }
 
-/// Adds two bits to each bit of `sum`, and returns the carries.
+/// A full adder in each bit: adds `a` and `b` to `sum`, and returns the carries.
 #[inline(always)]
 fn add_to<B: Bytes>(sum: &mut B, a: B, b: B) -> B {
     let either = a ^ b;

@@ -1,7 +1,10 @@
 //! Letters cut down to digits of two or four bits, so that many fit in a word.
 //!
-//! Several bytes share each digit. That hides some mismatches and never invents one: the digit of
-//! a text's byte is always among those of a pattern's letter that matches it.
+//! For DNA, `A`, `C`, `T` and `G` are the digits 0 to 3, in either case. Any other byte shares one
+//! of those: `N` in the text looks like `A`. For other text, a byte's digit is its low four bits.
+//!
+//! A letter of a pattern *allows* the digit of every byte that it matches. So comparing digits may
+//! hide a mismatch, but never invents one.
 
 use super::rules::{Codes, Rules};
 

@@ -1,9 +1,13 @@
 //! Choosing a filter for each pattern, by estimated cost.
 //!
-//! The counter costs a little for each pattern. A seed table costs more to run at all, and then
-//! almost nothing for a pattern, if that has few variants and they are rare in the text. So the
-//! gram length that saves the most gets a table, with all patterns that gain by it, and the choice
-//! is repeated for the rest. What no table wants, or has room for, is counted.
+//! The [counter](super::counter) costs a little for each pattern. A [seed table](super::seeds)
+//! costs more to run at all, and then almost nothing for a pattern, if that has few variants and
+//! they are rare in the text. So one primer is counted, and a thousand guides are looked up.
+//!
+//! A table holds grams of one length. Each length makes an *offer*: what a table would save on the
+//! patterns that gain by it. The best offer is taken, and the choice is repeated for the other
+//! patterns. What no table wants, or has room for, is counted. So each pattern goes to exactly one
+//! filter.
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
@@ -17,7 +21,7 @@ const ENTRIES_LIMIT: usize = 1 << 26;
 const GRAM_BITS_LIMIT: u32 = 24;
 /// The most mismatches for which a part's variants are listed.
 const PART_MISMATCHES_LIMIT: usize = 3;
-/// A part is chosen within this many times its length.
+/// Each part may be moved, to avoid codes, within a stretch of this many times its length.
 const PART_LEEWAY: usize = 4;
 
 // Costs are in nanoseconds for each letter of the text. Only their ratios matter.
@@ -31,6 +35,11 @@ const LARGEST_TABLE_COST: f64 = 2.0;
 const HIT_COST: f64 = 20.0;
 /// To make an entry, spread over the letters of a bacterial genome.
 const ENTRY_COST: f64 = 1e-5;
+
+/// The counter stops once all the shifts in its vectors have too many mismatches. That is expected
+/// after this many letters, and so many more for each mismatch allowed.
+const USUAL_PROBES: usize = 8;
+const PROBES_PER_MISMATCH: usize = 2;
 
 /// What a plan may use. Tests change it, to reach every filter with small inputs.
 #[derive(Clone, Debug)]
@@ -57,15 +66,16 @@ pub struct TablePlan {
     pub groups: Vec<(Vec<u32>, Vec<Part>)>,
 }
 
-/// One gram's length of a pattern.
+/// A stretch of a pattern, one gram long, and the mismatches that its variants may have.
 #[derive(Clone, Copy)]
 pub struct Part {
     pub offset: usize,
     pub mismatches: usize,
 }
 
-/// Patterns that cost the same, since they allow as many digits as each other at each place.
+/// Patterns that cost the same, and so are planned together.
 struct Shape {
+    /// How many digits they allow at each place: in DNA, 1 for `A`, 2 for `R` and 4 for `N`.
     widths: Vec<u8>,
     patterns: Vec<u32>,
 }
@@ -144,16 +154,16 @@ impl Planner<'_> {
         offer
     }
 
-    /// The counter stops once all the shifts in its vectors have too many mismatches.
     fn counting_cost(&self, widths: &[u8]) -> f64 {
-        let usual_probes = 8 + 2 * self.mismatches;
+        let usual_probes = USUAL_PROBES + PROBES_PER_MISMATCH * self.mismatches;
         widths.len().min(usual_probes) as f64 * self.budget.probe_cost
     }
 
     /// Parts that do not overlap, of which one at least is within its own allowance in any match.
     ///
     /// To spoil a part takes one mismatch more than it allows. The allowances are dealt so that to
-    /// spoil all parts takes one mismatch more than the pattern allows.
+    /// spoil all parts takes one mismatch more than the pattern allows. With two mismatches and
+    /// room for two parts, they allow 0 and 1: to spoil both takes 1 + 2.
     fn parts(&self, widths: &[u8], gram_len: usize) -> Option<Vec<Part>> {
         let spoilers = self.mismatches + 1;
         let count = spoilers.min(widths.len() / gram_len);

@@ -1,12 +1,19 @@
 //! Looking up parts of many patterns at once.
 //!
-//! Three mismatches cannot put two into each half of a pattern. So wherever a guide of 20 bases
-//! matches with three, one of its halves matches with one at most. A half has 31 such variants,
-//! out of a million grams of 10 bases. The table lists the variants of every part of every
-//! pattern, and each gram of the text is looked up once. [`plan`](super::plan) chooses the parts.
+//! A *gram* is a string of one fixed length. Each pattern is cut into *parts* of that length, and
+//! the table lists the grams that each part may appear as, its *variants*. Each gram of the text is
+//! then looked up once.
 //!
-//! Most lookups end at a bit which says that the gram has no entries. Most entries are then turned
-//! down by one `xor` and one count of bits, on a word that holds the gram and the letters around it.
+//! One mismatch cannot spoil both halves of `GATTACAG`, so it is enough to list `GATT` and `ACAG`.
+//! In the text `GCTTACAG`, the look-up of `ACAG` at 4 proposes shift 0.
+//!
+//! Likewise three mismatches cannot put two into each half of a guide of 20 bases. So each half is
+//! listed with up to one mismatch, which makes 31 variants out of a million grams. In general,
+//! [`plan`](super::plan) chooses parts so that every match has a listed variant of at least one.
+//!
+//! Most look-ups end at a bit which says that the gram has no entries. Most entries are then turned
+//! down by one `xor` and one count of bits, on a word that holds the gram and the letters around
+//! it. That count never exceeds the true mismatches, so it loses no match.
 
 use super::packing::{BASE_BITS, OTHER_BITS, Packing};
 use super::plan::{Part, TablePlan};
@@ -28,7 +35,7 @@ pub struct SeedTable {
     grams: GramSet,
     /// By a gram's rank, where its entries start; then where the last ones end.
     starts: Vec<u32>,
-    /// Indexes of `surroundings` and `seeds`, and a spare [`RUN`].
+    /// Indexes into `surroundings` and `seeds`. A spare [`RUN`] at the end makes any fetch safe.
     entries: Vec<u32>,
     surroundings: Vec<Surroundings>,
     seeds: Vec<Seed>,
@@ -154,7 +161,8 @@ fn list_variants(packing: &Packing, letters: &[u8], mismatches: usize, variants:
     }
 }
 
-/// Lists each way to change the last digits of `gram`, which are the first that `letters` allow.
+/// Lists each variant of `gram` that differs in its last digits, those of `letters`. On entry each
+/// of them is the lowest that its letter allows. Changes go from left to right, so none comes twice.
 fn vary(
     packing: &Packing,
     gram: u32,
@@ -195,10 +203,11 @@ impl Layout {
 }
 
 impl Surroundings {
-    /// No more than the pattern's mismatches.
+    /// How many known digits differ in `word`. The whole pattern has at least as many mismatches.
     #[inline(always)]
     fn mismatches<const BITS: u32>(self, word: u64) -> usize {
         let mut differing = word ^ self.word;
+        // Gather each digit's differences in its top bit.
         differing |= differing << 1;
         if BITS == OTHER_BITS {
             differing |= differing << 2;
@@ -207,7 +216,8 @@ impl Surroundings {
     }
 }
 
-/// A bit for each gram, and a count that numbers the members in order.
+/// A bit for each gram. A member's *rank* is the number of members below it, so a table by rank
+/// needs no room for the other grams.
 #[derive(Debug)]
 struct GramSet {
     words: Vec<u64>,

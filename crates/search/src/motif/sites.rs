@@ -1,4 +1,8 @@
 //! The matches in a slice: the filters' proposals for one window at a time, sorted and checked.
+//!
+//! Filters propose in any order, and may propose a shift twice. So all proposals for a window of
+//! shifts are collected, sorted and freed of repeats. Each is then compared letter by letter, when
+//! the caller asks for it. The windows do not overlap, so each match comes once, and in order.
 
 use std::ops::Range;
 
@@ -9,6 +13,8 @@ use super::counter::Planes;
 const WINDOW: usize = 64 << 10;
 /// A window with more proposals than this is tried again, smaller. That bounds the memory.
 const PROPOSALS_LIMIT: usize = if cfg!(test) { 1 << 10 } else { 1 << 19 };
+/// A crowded window is divided by this. Windows grow again once they are this far below the limit.
+const SHRINK_FACTOR: usize = 4;
 
 /// One occurrence of one pattern. Sites compare by shift, then by pattern.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -98,11 +104,13 @@ impl<'a> Sites<'a> {
             self.proposals.keys.clear();
             match self.run_filters() {
                 Ok(()) => break,
-                Err(Crowded) => self.window_len = self.proposals.window.len().div_ceil(4),
+                Err(Crowded) => {
+                    self.window_len = self.proposals.window.len().div_ceil(SHRINK_FACTOR)
+                }
             }
         }
         let keys = &mut self.proposals.keys;
-        if keys.len() < PROPOSALS_LIMIT / 4 {
+        if keys.len() < PROPOSALS_LIMIT / SHRINK_FACTOR {
             self.window_len = widest_window(self.finder).min(2 * self.window_len);
         }
         keys.sort_unstable();

@@ -14,8 +14,7 @@ use crate::BuildError;
 /// shift, and m steps to clear the hashes again.
 ///
 /// ```
-/// use ravel_fingerprint::Fingerprint;
-/// use ravel_search::reversible::RabinKarpMachine;
+/// use ravel_search::reversible::{Fingerprint, RabinKarpMachine};
 ///
 /// let start = RabinKarpMachine::new(b"banana", b"ana", Fingerprint::new(256, 101)?)?;
 /// let mut machine = start.clone();

@@ -1,8 +1,21 @@
 //! The filter for one pattern: a few of its bytes, each compared at 64 shifts at once.
+//!
+//! A *probe* compares one byte of the pattern with the text at that byte's offset from the shift.
+//! Loading the text from that offset lines the answers up by shift. For `quiz`:
+//!
+//! ```text
+//! text       a quiz or a quip
+//! q at +0    ..x.........x...
+//! z at +3    ..x.............
+//! both       ..x.............
+//! ```
+//!
+//! A match has all the pattern's bytes, so it passes any choice of probes.
 
 use crate::case::Case;
 use crate::vector::{BLOCK, Bytes, Kernel, Simd, Vectors};
 
+/// There is a kernel for each number of probes up to this.
 const MAX_PROBES: usize = 8;
 
 /// A test that the text's byte at `offset` from the shift, with the bits of `blur` set, is `byte`.
@@ -68,6 +81,7 @@ impl Probes {
         let (start, mut mask) = by_count!(1 2 3 4 5 6 7 8);
         let end = end.min(start + BLOCK);
         if mask == 0 {
+            // Less than a block is left.
             let passes = |shift: usize| {
                 probes.iter().all(|it| text[shift + it.offset as usize] | it.blur == it.byte)
             };

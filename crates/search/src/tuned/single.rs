@@ -1,11 +1,18 @@
 //! One pattern: a vector filter that learns from its mistakes, before Morris and Pratt's matcher.
 //!
-//! The filter starts with the pattern's two rarest bytes. While false candidates come too often,
-//! the position at which the latest one failed becomes another probe. English stays at two or
-//! three probes, DNA settles near six, and periodic text soon gets the probe that breaks the period.
+//! The [filter](super::probes) starts with the pattern's two rarest bytes. While false candidates
+//! come too often, the position at which the latest one failed becomes another probe. English stays
+//! at two or three probes, DNA settles near six, and periodic text soon gets the probe that breaks
+//! the period.
 //!
-//! Candidates are verified from where the last comparison stopped, by way of the pattern's
-//! borders, so the time is linear however many there are.
+//! Candidates may overlap, and comparing each from its start would take quadratic time. A *border*
+//! of a string is a shorter prefix that is also a suffix. If part of the pattern has matched, a
+//! later match can start inside that part only where one of its borders does. `abab` has the border
+//! `ab`. So after a match at 0 in `ababab`, shift 1 is ruled out unread, and at shift 2 only the
+//! last two bytes are compared.
+//!
+//! The end of the matched part never moves back in the text. So the time is linear, however many
+//! candidates there are.
 
 use std::cmp::Reverse;
 
@@ -19,11 +26,13 @@ use crate::vector::Vectors;
 const MISSES_PER_REVIEW: usize = 12;
 /// A false candidate costs about as much as one more probe over this many bytes.
 const BYTES_PER_MISS: usize = 2048;
+/// The first probes are chosen among this many bytes at the start of the pattern.
+const FIRST_PROBES_WITHIN: usize = 256;
 
 #[derive(Debug)]
 pub struct Single {
     pattern: Pattern,
-    /// For each length, the longest proper prefix of that prefix of the pattern that also ends it.
+    /// At `n`, the length of the longest border of the pattern's first `n` bytes.
     borders: Box<[u32]>,
     first_probes: Probes,
     case: Case,
@@ -118,7 +127,8 @@ impl SingleScan<'_> {
         if self.misses == MISSES_PER_REVIEW {
             if self.shift - self.reviewed_at < MISSES_PER_REVIEW * BYTES_PER_MISS {
                 self.probes.add(&self.single.pattern.bytes, self.matched, self.single.case);
-                // The rest of this block has not met the new probe, and must not be held against it.
+                // Filter the rest of this block again. Its old candidates would count as misses
+                // of the new probe.
                 self.candidates = Candidates { start: 0, end: self.shift + 1, mask: 0 };
             }
             (self.misses, self.reviewed_at) = (0, self.shift);
@@ -141,7 +151,7 @@ fn borders(pattern: &[u8]) -> Box<[u32]> {
 
 /// The offsets of the two bytes that text is least likely to have, different bytes if possible.
 fn rarest_two(pattern: &[u8]) -> impl Iterator<Item = usize> {
-    let offsets = 0..pattern.len().min(256);
+    let offsets = 0..pattern.len().min(FIRST_PROBES_WITHIN);
     let first = offsets.clone().max_by_key(|&at| (rarity(pattern[at]), Reverse(at)));
     let others = offsets.filter(|&at| Some(at) != first);
     let first_byte = first.map(|at| pattern[at]);

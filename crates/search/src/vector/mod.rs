@@ -1,11 +1,21 @@
 //! Vectors of 64 bytes, so that each kernel is written once for all instruction sets.
 //!
-//! A [`Kernel`] is generic over [`Simd`], and [`Vectors::run`] compiles it for AVX-512, AVX2, NEON
-//! and plain loops. A vector is one, two or four registers. Kernels need no `unsafe`: a `Simd`
-//! value exists only on a processor that has its instructions, and only it makes vectors.
+//! A [`Kernel`] is a loop that is generic over [`Simd`]. [`Vectors::run`] picks the copy of it that
+//! was compiled for this processor. A vector is one register of AVX-512, two of AVX2, four of NEON,
+//! or a plain array.
 //!
-//! Mark `Kernel::run`, and all that it calls with a vector, `#[inline(always)]`, closures too.
-//! Code that is not inlined is compiled without the instructions: right, but many times slower.
+//! Kernels test bytes by making them zero. These are the places of `x` in 64 bytes of text, one bit
+//! each:
+//!
+//! ```text
+//! (simd.load(text) ^ simd.splat(b'x')).zero_mask()
+//! ```
+//!
+//! Kernels need no `unsafe`. Only a `Simd` value can make a vector, and such a value is made only
+//! after the processor has been found to have the instructions.
+//!
+//! Mark `Kernel::run`, and all that it calls with a vector, `#[inline(always)]`, closures too. Code
+//! that is not inlined is compiled without the instructions: right, but many times slower.
 
 #[allow(unsafe_code)]
 mod block;

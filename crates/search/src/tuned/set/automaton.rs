@@ -1,5 +1,9 @@
-//! The linear-time fallback for many patterns: Aho and Corasick's automaton, whose matches come
-//! ordered by their ends and are here reordered by their starts.
+//! The linear-time fallback for many patterns: Aho and Corasick's automaton.
+//!
+//! It finds matches in the order of their ends, and they are wanted in the order of their starts.
+//! In `abcd` it finds `bc` before `abcd`. So matches wait in a heap. One may leave when the
+//! automaton is further past its start than the longest pattern is long, since no match that starts
+//! as early can still come.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -12,8 +16,8 @@ use super::trie::Trie;
 use crate::Match;
 use crate::case::Case;
 
-/// A DFA takes up to 1 KiB for each byte of the patterns, and quadratic time to build for a
-/// periodic one.
+/// Patterns of more bytes than this get an NFA. A DFA takes up to 1 KiB for each of their bytes,
+/// and quadratic time to build for a periodic pattern.
 const DFA_PATTERN_BYTES: usize = 4096;
 
 pub fn build(members: &Members) -> AhoCorasick {
@@ -37,7 +41,7 @@ pub struct AutomatonScan<'a> {
     text: &'a [u8],
     from: usize,
     state: OverlappingState,
-    /// Every match that ends before this offset has been seen.
+    /// Every match that ends before this offset has been seen. `usize::MAX` after the last match.
     reached: usize,
     waiting: BinaryHeap<Reverse<Match>>,
 }

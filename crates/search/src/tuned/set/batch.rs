@@ -1,10 +1,21 @@
-//! The candidates in one stretch of text: filtered, listed and sifted, each step in a loop of its own.
+//! The candidates in one stretch of text, found in three passes over it.
+//!
+//! 1. The filter writes a mark for each place.
+//! 2. The places whose marks allow something are listed as candidates.
+//! 3. The sieve shortens that list.
+//!
+//! Whether a place passes is too random for the processor to predict. One loop that did all three
+//! would branch on it at every place. Three loops can write their answers to lists instead.
+//!
+//! Batches follow each other without a gap, unless the caller skips. After a batch is filled, every
+//! match that starts in [`Batch::shifts`] is among its candidates.
 
 use super::filter::{self, ALL_RULED_OUT, Filter, Marks};
 use super::sieve::{self, Sieve};
 use crate::vector::{BLOCK, Bytes, Kernel, Simd, Vectors};
 
-/// A batch has this many blocks of marks at most, so that its lists stay in the nearest cache.
+/// The most blocks of marks in a batch. One word has a bit for each, and the lists stay in the
+/// nearest cache.
 const MAX_BLOCKS: usize = u64::BITS as usize;
 /// How far past the end of a batch the filters and the sieve may read.
 const REACH: usize = filter::REACH + sieve::REACH;
@@ -45,7 +56,9 @@ pub struct Batch {
     /// By rising offset.
     pub candidates: Vec<Candidate>,
     marks: Vec<Marks>,
+    /// The places whose marks allow something.
     marked: Vec<u16>,
+    /// Room for the sieve to work in.
     untested: Vec<Candidate>,
     /// The end of the text with zeros after it, so that no loop needs a case for the end.
     padded: Vec<u8>,
@@ -109,9 +122,9 @@ impl Kernel for Sift<'_> {
     }
 }
 
-/// Writes the places where something is possible, and returns their number. Rather than stop at a
-/// block's last, which would be a branch that nobody can predict, it writes a few places too many,
-/// and lets the next block overwrite them.
+/// Writes the places where something is possible, and returns their number. To stop at a
+/// block's last place would be a branch that is hard to predict. So it writes a few places too
+/// many, and lets the next block overwrite them.
 #[inline(always)]
 fn list_marked<S: Simd>(simd: S, marks: &[Marks], places: &mut [u16]) -> usize {
     let all_ruled_out = simd.splat(ALL_RULED_OUT);

@@ -23,6 +23,7 @@ fn short_word(bytes: &[u8]) -> u64 {
 /// Hashes a gram, a string of one length up to two words. Only the high bits are good.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct GramHasher {
+    /// [`Case::blur`] in each byte.
     blur: u64,
     /// Shifted left, so that bytes past the gram drop out of the product.
     multipliers: [u64; 2],
@@ -39,7 +40,8 @@ impl GramHasher {
         Self { blur: u64::from_ne_bytes([case.blur(); WORD]), multipliers: [0, 1].map(multiplier) }
     }
 
-    /// The hash of the gram that `bytes` start with. It and `bytes` must fill `WORDS` words.
+    /// The hash of the gram that `bytes` start with. The gram must fit in `WORDS` words, and
+    /// `bytes` must be at least that long.
     #[inline(always)]
     pub fn hash_words<const WORDS: usize>(&self, bytes: &[u8]) -> u64 {
         let words = bytes[..WORD * WORDS].as_chunks().0;

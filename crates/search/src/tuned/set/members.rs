@@ -1,8 +1,14 @@
 //! The patterns of a set, sorted into classes by length.
 //!
-//! A class's *key length* is that of its shortest pattern, and a pattern's *key* is its first so
-//! many bytes. Filters tell which classes may match at a shift, as a mask with a bit for each.
-//! With patterns of 3, 5, 9, 12 and 40 bytes, the key lengths are 3, 5, 9 and 40.
+//! To hash the text at a shift, one must know how many bytes to take. The shortest pattern's length
+//! would tell long patterns apart badly, and trying every length would be slow. So there are up to
+//! eight *classes*, each with one length to try. That *key length* is the length of the class's
+//! shortest pattern, and a pattern's *key* is its first so many bytes.
+//!
+//! With patterns of 3, 5, 9, 12 and 40 bytes, the key lengths are 3, 5, 9 and 40. The pattern of 12
+//! is in the third class. Each pattern is in exactly one: the last whose key it is long enough for.
+//!
+//! A set of classes is a byte with a bit for each.
 
 use std::sync::Arc;
 
@@ -10,8 +16,9 @@ use crate::case::Case;
 use crate::patterns::Patterns;
 
 pub const MAX_CLASSES: usize = u8::BITS as usize;
-/// Each length below this has a class of its own. From here on a class reaches to twice its key.
-const TELLING_LEN: usize = 8;
+/// Each length below this has a class of its own. From here on a key is selective enough to stand
+/// for patterns of up to twice its length.
+const SELECTIVE_LEN: usize = 8;
 /// A class with more patterns than this is split, if there are classes to spare. Its keys would
 /// otherwise match often, and send many a walk into a trie that is too large for the cache.
 const CROWD: usize = 8192;
@@ -64,7 +71,7 @@ fn key_lens(lens: impl Iterator<Item = usize>) -> Vec<usize> {
         }
     }
     let shortest_from = |least: usize| (least..=LONG).find(|&len| counts[len] > 0);
-    let next = |&len: &usize| shortest_from(if len < TELLING_LEN { len + 1 } else { 2 * len });
+    let next = |&len: &usize| shortest_from(if len < SELECTIVE_LEN { len + 1 } else { 2 * len });
     let mut keys: Vec<_> =
         std::iter::successors(shortest_from(1), next).take(MAX_CLASSES).collect();
     while keys.len() < MAX_CLASSES {

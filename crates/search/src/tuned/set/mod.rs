@@ -4,8 +4,13 @@
 //! 2. The [`sieve`] tests a hash at each of those, and leaves few but the true ones.
 //! 3. The [`trie`] names the patterns that occur at what is left.
 //!
-//! The first two run over a [`batch`] of text at a time, and never drop a true match. The third runs
-//! only when a match is asked for, so a caller that skips the rest of a line does not pay for it.
+//! With the patterns `cat`, `dog` and `owl`, a filter might mark `cog` and `dog` in a text. The
+//! sieve would most likely drop `cog`, and the trie says that the other is pattern 1.
+//!
+//! The first two stages never drop a match, and the third is exact. The first two run over a
+//! [`batch`] of text at a time. The third runs only when a match is asked for, so a caller that
+//! skips the rest of a line does not pay for it. Each stage passes on which [classes](members) of
+//! patterns may still match.
 //!
 //! Only the trie can take more than constant time at a shift, as on `aaaa...` with long patterns of
 //! `a`. Its work is counted, and past a fixed allowance for each byte the [`automaton`] takes over.
@@ -33,13 +38,13 @@ use crate::Match;
 use crate::patterns::Patterns;
 use crate::vector::Vectors;
 
-/// The trie may do this much work for each byte passed, counted in words hashed. On top of that it
-/// may do as much as building the automaton would take: `BUILD_WORK` for each byte of the patterns.
+/// The trie may do this much work for each byte of text passed. The unit is one word hashed.
 const WORK_PER_BYTE: usize = 64;
+/// It may also do as much as building the automaton would take: this for each byte of the patterns.
 const BUILD_WORK: usize = 16;
 /// A few dense matches at the very start of a text say nothing of the rest.
 const GRACE_BYTES: usize = 256;
-/// A skip of this many bytes is worth ending a batch for.
+/// After the caller skips this many bytes, batches start small again.
 const LONG_SKIP: usize = 192;
 
 #[derive(Debug)]
@@ -172,7 +177,7 @@ impl SetScan<'_> {
     #[cold]
     fn fall_back_if_due(&mut self) {
         let Set { members, trie, automaton, .. } = self.set;
-        // Once the automaton is there, each scan that it would serve gets it sooner.
+        // Once some scan has built the automaton, it costs the others nothing to switch.
         let build_work = automaton.get().map_or(BUILD_WORK * members.patterns.bytes.len(), |_| 0);
         if self.work.saturating_sub(build_work) / WORK_PER_BYTE > self.reached + GRACE_BYTES {
             let automaton = automaton.get_or_init(|| automaton::build(members));

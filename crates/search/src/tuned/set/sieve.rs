@@ -1,11 +1,17 @@
-//! The second stage: a Bloom filter, with two bits in one word for a gram from each key.
+//! The second stage: a Bloom filter, which drops most candidates that are no match.
 //!
-//! A candidate with a bit that is clear is no match. Whether it will be is a coin's toss to the processor,
-//! so the loops here never branch on it: they compute the answer and add it to a count. A test
-//! then costs a fraction of one mispredicted branch.
+//! Each pattern sets two bits in one word of a table, chosen by the hash of a *gram*: up to 16
+//! bytes of its [key](super::members). A candidate is tested, for each of its classes, by hashing
+//! the text at the same offset. A match has the same gram as its pattern, so if either bit is
+//! clear, no pattern of that class matches there.
 //!
-//! The filters look at the start of a key. So the gram is taken from its end, less any ending that
-//! the whole class shares: of `/api/cat/1234/details` and its like, it is the part up to `1234`.
+//! The filters have looked at the start of a key. So the gram is taken from its end, less any
+//! ending that the whole class shares. For `/api/cat/1234/details` and `/api/dog/5678/details`, it
+//! ends with the digits.
+//!
+//! The processor cannot predict whether a test will pass, so the loops here never branch on it.
+//! They write each candidate to the end of a list, and add the answer, 0 or 1, to the list's
+//! length.
 
 use super::batch::Candidate;
 use super::hash::{GramHasher, WORD};
@@ -13,11 +19,14 @@ use super::members::{MAX_CLASSES, Members};
 
 /// A gram ends this far from the shift at most.
 pub const REACH: usize = 128;
-/// Bits a pattern: generous while the table fits a core's own cache, and fewer beyond.
+/// The bits for each pattern, as long as the table then stays within [`CACHED_BITS`].
 const BITS_IF_CACHED: usize = 32;
+/// The bits for each pattern in a larger table.
 const BITS_AT_LEAST: usize = 10;
+/// A table of this size fits a core's own cache.
 const CACHED_BITS: usize = 1 << 19;
 const SMALLEST_BITS: usize = 1 << 12;
+/// It takes this many bits of a hash to pick one bit of a word.
 const BIT_NUMBER_BITS: u32 = u64::BITS.ilog2();
 
 #[derive(Debug)]
@@ -80,7 +89,7 @@ impl Sieve {
     }
 
     /// Tests the lowest class of each candidate, then the next of those that have more, and so on.
-    /// An entry of `untested` has a place in `candidates` for its offset.
+    /// In `untested`, the offset field holds an index into `candidates`.
     #[inline(always)]
     fn clear_classes<const WORDS: usize>(
         &self,
@@ -114,6 +123,7 @@ impl Sieve {
         candidate: &mut Candidate,
         classes: u8,
     ) -> u8 {
+        // The two remainders change no value. They tell the compiler its range, which saves checks.
         let class = u32::from(classes).trailing_zeros() as usize % MAX_CLASSES;
         let (offset, hasher) = &self.grams[class];
         let start = candidate.offset() + offset % REACH;

@@ -1,12 +1,21 @@
 //! The last stage: a trie with long edges, kept in one hash table.
 //!
-//! All edges below a node have one length: as far as the shortest pattern that goes on from there.
-//! So the text names the only edge that can fit, and one look-up finds it. For `cart`, `care`,
-//! `carefree` and `carefully`, the root's edges are `cart` and `care`; below `care` are `free` and
-//! `full`; and below `full` is `y`.
+//! Each [class](super::members) has a root. All edges below a node have one length: as far as the
+//! shortest pattern that goes on from there. So the next bytes of the text spell the only edge that
+//! can fit, and one look-up of the node and those bytes finds it. Here `*` marks where a pattern
+//! ends:
 //!
-//! No patterns are ever compared one after the other, however many share a prefix. Some pattern
-//! ends one edge below each inner node, so `n` patterns need at most `2n` nodes.
+//! ```text
+//! root --- carefree *
+//!      \-- careless * --- ly *
+//!                     \-- ne --- ss *
+//! ```
+//!
+//! Every pattern ends at a node, and an edge is taken only if all its bytes equal the text's. So a
+//! walk reports exactly the patterns that the text starts with. Patterns are never compared one
+//! after the other, however many share a prefix.
+//!
+//! Some pattern ends one edge below each inner node, so `n` patterns need at most `2n` nodes.
 
 use std::hash::{BuildHasher, RandomState};
 
@@ -16,7 +25,7 @@ use crate::case::Case;
 use crate::patterns::Patterns;
 
 const NO_PATTERN: u32 = u32::MAX;
-/// The edge length of a leaf, which is above all others.
+/// The edge length of a leaf. It is the greatest, so that taking a minimum replaces it.
 const NO_EDGES: u32 = u32::MAX;
 /// The parent of a free slot.
 const FREE: u32 = u32::MAX;
@@ -24,15 +33,18 @@ const FREE: u32 = u32::MAX;
 const FIRST_ROOT: u32 = FREE - MAX_CLASSES as u32;
 /// A table with more slots than this does not stay in a core's own cache.
 const CACHED_SLOTS: usize = 1 << 14;
-/// This many slots are fetched from memory at a time, and only for keys that are quick to hash.
+/// Within that size, each node gets this many slots, so that few look-ups need a second try.
+const SLOTS_IF_CACHED: usize = 6;
+/// This many slots are fetched from memory at a time.
 const FETCHED_AT_ONCE: usize = 32;
+/// Fetching ahead hashes a key a second time, so it is not done for longer keys than this.
 const FETCHED_KEY_LEN: usize = 8 * WORD;
 /// A look-up takes about as long as hashing this many words.
 const WORK_PER_STEP: usize = 8;
 
 #[derive(Clone, Copy, Debug)]
 struct Node {
-    /// The first word of the edge from `parent`, which for most edges is all.
+    /// The first eight bytes of the edge from `parent`. Most edges have no more.
     head: u64,
     parent: u32,
     /// The length of the edges to the children.
@@ -83,7 +95,7 @@ impl Trie {
             Walk { pattern, node: FIRST_ROOT + class as u32, at: patterns.start(pattern) as u32 }
         };
         let mut walks: Vec<Walk> = members.indexes.iter().map(start_walk).collect();
-        let slots = (6 * most_nodes).min(CACHED_SLOTS).max(most_nodes * 3 / 2);
+        let slots = (SLOTS_IF_CACHED * most_nodes).min(CACHED_SLOTS).max(most_nodes * 3 / 2);
         let free =
             Node { head: 0, parent: FREE, edge_len: NO_EDGES, pattern: NO_PATTERN, start: 0 };
         let random = RandomState::new();
@@ -148,7 +160,7 @@ impl Trie {
         }
     }
 
-    /// Brings what walks from these roots first read into the cache.
+    /// Loads the first node of each walk into the cache. A walk is a class and the text at a shift.
     pub fn fetch_roots<'a>(
         &self,
         walks: impl Iterator<Item = (u32, &'a [u8])>,

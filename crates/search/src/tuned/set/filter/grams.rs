@@ -1,15 +1,25 @@
 //! A filter that skips: it looks at the text only every `stride` bytes.
 //!
-//! A gram is a substring of one fixed length. A table holds `stride` consecutive grams of each
-//! pattern, so wherever the pattern occurs, one of them falls on a multiple of `stride`. With grams
-//! of 4 and a stride of 3, `banana` gives `bana`, `anan` and `nana`. The table's entry has a bit for
-//! each place that a gram has in some pattern, and so names the shifts to try.
+//! A *gram* is a substring of one fixed length. A table holds `stride` consecutive grams of each
+//! pattern. So wherever the pattern occurs, one of them starts at a byte that is looked at, and no
+//! match is missed.
 //!
-//! A large table would miss the cache at every look-up. It is kept small by giving each gram a second
-//! entry close to its first; both must allow the shift, as in a Bloom filter.
+//! With grams of 4 and a stride of 3, `banana` gives `bana`, `anan` and `nana`:
 //!
-//! The shortest pattern must hold all those grams. Longer grams let less through, and a longer
-//! stride is quicker, so there are several shapes to choose from.
+//! ```text
+//! text        m y _ b a n a n a s
+//! looked at       ^     ^     ^
+//! ```
+//!
+//! The second look-up reads `nana`. Its entry says that this stands 2 bytes into some pattern, so
+//! shift 5 - 2 is a candidate. An entry has a bit for each such distance.
+//!
+//! A large table would miss the cache at every look-up, and a small, full one passes too much. So
+//! where the table is crowded, each gram gets a second entry close to its first. Both must allow a
+//! shift, as in a Bloom filter.
+//!
+//! The shortest pattern must hold all its `stride` grams. Longer grams let less through, and a
+//! longer stride is quicker, so there are several [shapes](Shape) to choose from.
 
 use super::{ALL_RULED_OUT, Cost, Marks, REACH};
 use crate::tuned::set::batch::Candidate;
@@ -17,6 +27,7 @@ use crate::tuned::set::hash::{GramHasher, WORD};
 use crate::tuned::set::members::Members;
 use crate::vector::{BLOCK, Kernel, Simd, Vectors};
 
+/// Longest first, so that the longest is kept among those with one stride.
 const GRAM_LENS: [usize; 9] = [16, 12, 10, 8, 7, 6, 5, 4, 3];
 /// An entry has a bit for each shift that it answers for.
 const MAX_STRIDE: usize = u8::BITS as usize;
@@ -24,17 +35,19 @@ const MAX_STRIDE: usize = u8::BITS as usize;
 const MAX_START: usize = REACH - MAX_STRIDE - GramHasher::MAX_LEN;
 /// A shape is tried only if the patterns' letters can spell 2^this times as many grams as it holds.
 const SELECTIVITY_BITS: f32 = 3.0;
-/// Entries a gram: generous while the table fits a core's own cache, and fewer beyond.
+/// The entries for each gram, as long as the table then stays within [`CACHED_ENTRIES`].
 const ENTRIES_IF_CACHED: usize = 128;
+/// A table of this size fits a core's own cache.
 const CACHED_ENTRIES: usize = 1 << 17;
-/// With fewer entries a gram than this, each gram gets two.
+/// A table with fewer entries than this for each gram is crowded.
 const ENTRIES_FOR_ONE: usize = 12;
 /// A gram's second entry differs from its first in this many low bits: it is in the same cache line.
 const NEAR_BITS: u32 = 5;
-/// The cycles of a look-up with a gram of one word; what another word or entry adds; and what is
-/// added each time that the table doubles past the cache.
+/// The cycles of a look-up with a gram of one word.
 const LOOKUP_CYCLES: f32 = 2.4;
+/// What a second word adds to that, or a second entry.
 const EXTRA_CYCLES: f32 = 1.3;
+/// What is added each time that the table doubles past the cache.
 const MISS_CYCLES: f32 = 1.5;
 /// Adding a gram takes as long as this many look-ups.
 const LOOKUPS_TO_ADD: f32 = 4.0;
@@ -50,7 +63,7 @@ pub struct Shape {
 }
 
 impl Shape {
-    /// For each stride and number of words, the longest grams, if they stand a chance.
+    /// For each stride and number of words, the longest grams, unless most text would have them.
     pub fn all(members: &Members) -> impl Iterator<Item = Self> {
         let (shortest, count) = (members.shortest(), members.indexes.len());
         let (shared, bits_per_letter) = (shared_prefix(members), entropy(members));
@@ -94,7 +107,7 @@ fn shared_prefix(members: &Members) -> usize {
     shared
 }
 
-/// Bits a letter, judged by the beginnings of a sample of the patterns.
+/// The bits of information in a letter, judged by the beginnings of a sample of the patterns.
 fn entropy(members: &Members) -> f32 {
     const SAMPLE: usize = 256;
     let sample = members.iter().step_by(members.indexes.len().div_ceil(SAMPLE));
@@ -142,7 +155,7 @@ impl Grams {
         let Shape { stride, len, two_entries, .. } = self.shape;
         macro_rules! run {
             ($($parameter:literal),*) => {
-                vectors.run_narrow(Mark::<$($parameter),*> { filter: self, window, marks })
+                vectors.run_narrow(Marking::<$($parameter),*> { filter: self, window, marks })
             };
         }
         macro_rules! by_stride {
@@ -182,7 +195,7 @@ fn places(hash: u64, hash_shift: u32) -> [usize; 2] {
     [first, first ^ ((hash >> hash_shift) as usize % (1 << NEAR_BITS))]
 }
 
-struct Mark<'a, const STRIDE: usize, const WORDS: usize, const TWO_ENTRIES: bool> {
+struct Marking<'a, const STRIDE: usize, const WORDS: usize, const TWO_ENTRIES: bool> {
     filter: &'a Grams,
     /// From the first gram to look up.
     window: &'a [u8],
@@ -190,7 +203,7 @@ struct Mark<'a, const STRIDE: usize, const WORDS: usize, const TWO_ENTRIES: bool
 }
 
 impl<const STRIDE: usize, const WORDS: usize, const TWO_ENTRIES: bool> Kernel
-    for Mark<'_, STRIDE, WORDS, TWO_ENTRIES>
+    for Marking<'_, STRIDE, WORDS, TWO_ENTRIES>
 {
     type Output = ();
 

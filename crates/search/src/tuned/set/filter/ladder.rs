@@ -1,11 +1,18 @@
 //! Choosing the filter by trying it on the text.
 //!
-//! A filter costs its own cycles, which are known, and a test in the sieve for each candidate, which
-//! only the text can tell. Each starts out credited with no candidates. The one that looks cheapest
-//! runs, and now and then its estimate is set to what it did cost. So the quick filters get their
-//! turn first, and a slow one is not even built unless all quicker ones have failed. Old estimates
-//! fade, in case the text changes. A filter that is not built yet is also charged for building it,
-//! spread over all the text so far: a million patterns get a large table only once it would have paid.
+//! A filter costs its own cycles, which are known, and a test in the sieve for each candidate,
+//! which only the text can tell. Each filter is a *rung*, and is at first assumed to pass nothing.
+//! The one that looks cheapest runs for a *trial*, and its estimate is then corrected by what it
+//! did pass. So the quick filters get their turn first, and a slow one is not even built unless the
+//! quicker ones have failed.
+//!
+//! Say that a nibble filter takes 5 cycles for 64 shifts, and a trigram filter 48. The first is
+//! tried, and passes 4 of the 64, at 18 cycles each. It now stands at 77, so the second gets the
+//! next trial.
+//!
+//! Old estimates fade, in case the text changes. A filter that is not built yet is also charged for
+//! building it, spread over all the text so far. So a million patterns get a large table only once
+//! it would have paid.
 //!
 //! All scans of a set share the estimates, so that short texts learn from each other. Every filter
 //! gives the same matches: a race between threads can cost time, and nothing else.
@@ -17,14 +24,15 @@ use super::{Cost, Filter, Plan};
 use crate::tuned::set::members::Members;
 use crate::vector::{BLOCK, Vectors};
 
+/// What one test in the sieve costs.
 const CYCLES_PER_TEST: f32 = 18.0;
 /// A trial ends after this many tests, or this many shifts.
 const TRIAL_TESTS: usize = 8192;
 const TRIAL_SHIFTS: usize = 1 << 20;
 /// A trial that the end of the text cuts short counts if it has this many tests.
-const TELLING_TESTS: usize = 64;
-/// How much of the other filters' cost in tests is remembered after each whole trial.
-const MEMORY: f32 = 0.998;
+const ENOUGH_TESTS: usize = 64;
+/// After each whole trial, every filter's estimate for its tests is multiplied by this.
+const FADING: f32 = 0.998;
 
 #[derive(Debug)]
 pub struct Ladder {
@@ -111,9 +119,9 @@ impl Drop for Trial<'_> {
         self.ladder.shifts_so_far.fetch_add(self.shifts, Relaxed);
         if self.is_over() {
             for rung in &self.ladder.rungs {
-                rung.test_cycles.store((rung.test_cycles() * MEMORY).to_bits(), Relaxed);
+                rung.test_cycles.store((rung.test_cycles() * FADING).to_bits(), Relaxed);
             }
-        } else if self.tests < TELLING_TESTS {
+        } else if self.tests < ENOUGH_TESTS {
             return;
         }
         let seen = CYCLES_PER_TEST * (self.tests * BLOCK) as f32 / self.shifts as f32;

@@ -1,10 +1,14 @@
 //! The first stage: filters that rule out most shifts, and never one where a pattern occurs.
 //!
-//! | Filter | Suits |
-//! |---|---|
-//! | [`nibbles`] | up to a few hundred different beginnings |
-//! | [`trigrams`] | thousands of patterns, short ones among them |
-//! | [`grams`] | any number of patterns, none of them short |
+//! | Filter | Idea | Suits |
+//! |---|---|---|
+//! | [`nibbles`] | look-ups inside vector registers | up to a few hundred different beginnings |
+//! | [`trigrams`] | one look-up in memory at each byte | thousands of patterns, short ones among them |
+//! | [`grams`] | one look-up every few bytes | any number of patterns, none of them short |
+//!
+//! Each writes a byte, a *mark*, for each place that it looks at. A set bit rules something out.
+//! The first two deal the patterns into *buckets*, and a bit stands for buckets at that one shift.
+//! For the third it stands for one of the shifts nearby.
 //!
 //! Which is best depends on the text too, so a [`Ladder`] tries them on it.
 
@@ -25,8 +29,7 @@ use crate::vector::{BLOCK, Vectors};
 /// How far past its last shift a filter may read.
 pub const REACH: usize = 2 * BLOCK;
 
-/// What a filter says of a block of places: a byte each, with a bit set for each thing that it rules
-/// out there. The things are buckets of patterns, or nearby shifts.
+/// The marks of a block of places.
 #[derive(Clone, Copy, Debug)]
 #[repr(align(64))]
 pub struct Marks(pub [u8; BLOCK]);

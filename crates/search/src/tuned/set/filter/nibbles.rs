@@ -1,18 +1,31 @@
-//! A filter that lives in vector registers: table look-ups on the low four bits of each byte.
+//! A filter that lives in vector registers: table look-ups on each byte's low four bits, its
+//! *nibble*.
 //!
 //! The patterns are dealt into buckets. For each of their first few positions, a table of 16 bytes
-//! says which of eight buckets allow each nibble there. One instruction looks up a whole register of
-//! text, and a shift passes if some bucket allows all positions. A bucket with `cat` and `dog` also
-//! passes `cog`, so buckets must stay small, and more patterns take more groups of eight.
+//! says which of eight buckets rule out each nibble there. One instruction looks up a whole
+//! register of text. A shift passes if some bucket allows all positions. For a bucket with `cat`
+//! and `dog`:
+//!
+//! ```text
+//! position    0        1        2
+//! allowed     3 (c)    1 (a)    4 (t)
+//!             4 (d)    f (o)    7 (g)
+//! ```
+//!
+//! A bucket allows every nibble of its own patterns, and any nibble past a pattern's end, so no
+//! match is lost. But this one also passes `cog`, and `sad`, whose nibbles are those of `cat`. So
+//! buckets must stay small, and more patterns take more *groups* of eight.
 //!
 //! This is Teddy, from Hyperscan, but without the high nibbles. They say little about letters and
-//! digits, so the same look-ups are better spent on more positions. Case then needs no care either.
+//! digits, so the same look-ups are better spent on more positions. The two cases of a letter have
+//! the same nibble, so case needs no care.
 
 use super::{ALL_RULED_OUT, BucketClasses, Cost, Marks};
 use crate::tuned::set::members::Members;
 use crate::vector::{BLOCK, Bytes, Kernel, Simd, Vectors};
 
 const GROUP_BUCKETS: usize = u8::BITS as usize;
+/// The most positions that are looked at.
 const MAX_DEPTH: usize = 8;
 /// The numbers of groups and of positions for which there is a kernel.
 const SHAPES: [(usize, usize); 6] = [(1, 4), (1, 8), (2, 6), (3, 6), (4, 7), (6, 7)];
@@ -38,12 +51,13 @@ impl Beginning {
     }
 }
 
-/// How often a text like the patterns has one of a set of nibbles, for each half of the set's mask.
+/// The share of a text's nibbles that are in a given set, if the text is like the patterns. A set
+/// is a mask of 16 bits, and each half of the mask has a table.
 struct Frequencies([[f32; 256]; 2]);
 
 impl Frequencies {
     fn new(beginnings: &[Beginning]) -> Self {
-        // Each nibble starts with a count, as the text has more in it than the patterns.
+        // No count starts at zero, since the text also has nibbles that the patterns lack.
         let mut counts = [1.0 + beginnings.len() as f32 / 8.0; 16];
         for nibbles in beginnings.iter().flat_map(|beginning| beginning.allowed) {
             if nibbles.is_power_of_two() {
@@ -81,6 +95,7 @@ impl Plan {
         for (groups, depth) in SHAPES {
             let most = groups * GROUP_BUCKETS * MAX_PER_BUCKET;
             let Some(beginnings) = beginnings(members, depth, most) else { continue };
+            // Each beginning has a bucket to itself, so more groups would rule out no more.
             let is_roomy = depth == MAX_DEPTH && beginnings.len() <= GROUP_BUCKETS;
             plans.push(Self { groups, depth, beginnings });
             if is_roomy {
@@ -97,7 +112,7 @@ impl Plan {
         Cost { to_build: (tries * CYCLES_TO_TRY_A_BUCKET) as f32, per_block }
     }
 
-    /// Deals the beginnings, shortest first, each to the bucket where it lets the least more pass.
+    /// Deals the beginnings, shortest first, each to the bucket whose pass rate it raises least.
     fn buckets(&self) -> Vec<Beginning> {
         let frequencies = Frequencies::new(&self.beginnings);
         let mut buckets = vec![Beginning::default(); self.groups * GROUP_BUCKETS];
@@ -143,7 +158,8 @@ pub struct Nibbles {
 
 impl Nibbles {
     pub fn new(plan: &Plan) -> Self {
-        // The groups' answers are joined in one byte, so buckets of like classes get the same bit.
+        // One bit of a mark stands for a bucket in each group, and passes the classes of them all.
+        // So buckets with like classes are given the same bit.
         let mut buckets = plan.buckets();
         buckets.sort_by_key(|bucket| bucket.classes.reverse_bits());
         let mut tables = vec![[[0; 16]; MAX_DEPTH]; plan.groups];
@@ -165,7 +181,7 @@ impl Nibbles {
         macro_rules! by_shape {
             ($($shape:literal)*) => {
                 $(if (tables.len(), self.depth) == SHAPES[$shape] {
-                    type Shaped<'a> = Mark<'a, { SHAPES[$shape].0 }, { SHAPES[$shape].1 }>;
+                    type Shaped<'a> = Marking<'a, { SHAPES[$shape].0 }, { SHAPES[$shape].1 }>;
                     return vectors.run(Shaped { tables, window, marks });
                 })*
             };
@@ -175,13 +191,13 @@ impl Nibbles {
     }
 }
 
-struct Mark<'a, const GROUPS: usize, const DEPTH: usize> {
+struct Marking<'a, const GROUPS: usize, const DEPTH: usize> {
     tables: &'a [[[u8; 16]; MAX_DEPTH]],
     window: &'a [u8],
     marks: &'a mut [Marks],
 }
 
-impl<const GROUPS: usize, const DEPTH: usize> Kernel for Mark<'_, GROUPS, DEPTH> {
+impl<const GROUPS: usize, const DEPTH: usize> Kernel for Marking<'_, GROUPS, DEPTH> {
     type Output = ();
 
     #[inline(always)]

@@ -1,20 +1,35 @@
 //! A shift-or filter over trigrams, for eight buckets of patterns at once.
 //!
-//! A table has an entry for each three bytes, told apart by their low five bits. An entry has a byte
-//! for each of a pattern's first five positions, with a bit for each bucket: set if no pattern in the
-//! bucket has that trigram there. `banana` clears `ban` at position 0, `ana` at 1 and 3, `nan` at 2,
-//! and `na?` at 4. A bucket of shorter patterns objects to nothing at the positions past their end.
+//! A *trigram* is three bytes in a row, told apart here by their low five bits. A table has an
+//! entry for each. The entry has a byte for each of a pattern's first five positions, with a bit
+//! for each bucket. A set bit is an *objection*: no pattern in the bucket has that trigram there.
+//! `banana` clears `ban` at position 0, `ana` at 1 and 3, and `nan` at 2.
 //!
-//! Each entry is shifted one byte further than the one before, and all are or-ed together. That
-//! gathers the objections to one shift in one byte, and a bucket passes if its bit stays clear. So
-//! one look-up a byte serves any number of patterns, of any mix of lengths.
+//! The text's trigrams are looked up in turn. Each entry is moved one byte further than the one
+//! before, and all are or-ed together. That gathers the objections to one shift in one byte. For
+//! the bucket of `banana`, in the text `bananas`:
+//!
+//! ```text
+//! shift    0 1 2 3
+//! ban      0
+//! ana      0 1
+//! nan      0 1 1
+//! ana      0 1 0 1
+//! or       0 1 1 1
+//! ```
+//!
+//! Only shift 0 passes. So one look-up for each byte serves any number of patterns. No match is
+//! lost, because a pattern clears all its own trigrams, and a bucket objects to nothing at the
+//! positions past its patterns' end.
 //!
 //! With a stride of 2, every other look-up is left out. Even shifts then meet positions 0, 2 and 4.
-//! Odd ones meet 1 and 3, and a sixth position before the first, where `banana` clears `?ba`.
+//! Odd ones meet 1 and 3, and a sixth position before the first. To make up for the loss, trigrams
+//! that stick out by a byte count too: `banana` clears `?ba` and `na?`, with any byte for `?`.
 //!
-//! The idea is FDR's, from Wang and others, "Hyperscan: A Fast Multi-pattern Regex Matcher for Modern
-//! CPUs". FDR has pairs of bytes, eight positions and vector shifts. Trigrams let far less through
-//! when the list is long, and with fewer positions the entries add up in a plain 64-bit word.
+//! The idea is FDR's, from Wang and others, "Hyperscan: A Fast Multi-pattern Regex Matcher for
+//! Modern CPUs". FDR has pairs of bytes, eight positions and vector shifts. Trigrams let far less
+//! through when the list is long, and with fewer positions the entries add up in a plain 64-bit
+//! word.
 
 use super::{BucketClasses, Cost, Marks};
 use crate::tuned::set::members::Members;
@@ -31,7 +46,7 @@ const SEEN: usize = POSITIONS + TRIGRAM - 1;
 const LETTER_BITS: u32 = 5;
 const LETTERS: u16 = 1 << LETTER_BITS;
 const ENTRIES: usize = 1 << (TRIGRAM as u32 * LETTER_BITS);
-/// With more patterns, half the look-ups let too much through.
+/// With more patterns than this, a stride of 2 lets too much through.
 const STRIDING_PATTERNS: usize = 4000;
 
 /// The strides that suit the patterns.
@@ -43,8 +58,10 @@ pub fn strides(members: &Members) -> impl Iterator<Item = usize> {
 pub(super) fn cost(patterns: usize, stride: usize) -> Cost {
     const CYCLES_FOR_AN_ENTRY: usize = 6;
     const CYCLES_FOR_A_PATTERN: usize = 100;
+    /// With a stride of 1, and of 2.
+    const CYCLES_FOR_A_BLOCK: [f32; 2] = [85.0, 48.0];
     let to_build = (ENTRIES * CYCLES_FOR_AN_ENTRY + patterns * CYCLES_FOR_A_PATTERN) as f32;
-    Cost { to_build, per_block: if stride == 1 { 85.0 } else { 48.0 } }
+    Cost { to_build, per_block: CYCLES_FOR_A_BLOCK[stride - 1] }
 }
 
 #[derive(Debug)]
@@ -61,8 +78,7 @@ fn entry(first: u16, second: u16) -> u16 {
     (first % LETTERS) + (first >> u8::BITS) % LETTERS * LETTERS + second % LETTERS * LETTERS.pow(2)
 }
 
-/// The positions at which a pattern this long objects, counted from the one before its first byte.
-/// A trigram that has only two of its bytes in the pattern counts where it adds something.
+/// The positions at which a pattern this long objects. Here 0 is the one before its first byte.
 fn positions(len: usize, stride: usize) -> std::ops::RangeInclusive<usize> {
     if stride == 1 { 1..=len.max(TRIGRAM) + 1 - TRIGRAM } else { 0..=POSITIONS.min(len - 1) }
 }
@@ -102,8 +118,8 @@ impl Trigrams {
     pub fn mark(&self, vectors: Vectors, window: &[u8], marks: &mut [Marks]) {
         let objections = &*self.objections;
         match self.stride {
-            1 => vectors.run_narrow(Mark::<1> { objections, window, marks }),
-            _ => vectors.run_narrow(Mark::<2> { objections, window, marks }),
+            1 => vectors.run_narrow(Marking::<1> { objections, window, marks }),
+            _ => vectors.run_narrow(Marking::<2> { objections, window, marks }),
         }
     }
 }
@@ -122,8 +138,8 @@ fn each_entry(pattern: &[u8], position: usize, mut visit: impl FnMut(usize)) {
     }
 }
 
-/// The buckets for each length up to [`SEEN`]. A length that occurs gets one, as a short pattern
-/// would blind its bucket to the later positions. Spare ones go to the most crowded.
+/// The buckets for each length up to [`SEEN`]. Lengths never share one, since a bucket can object
+/// only as far as its shortest pattern goes. Spare buckets go to the most crowded lengths.
 fn buckets_by_length(members: &Members) -> [std::ops::Range<usize>; SEEN + 1] {
     let mut counts = [0; SEEN + 1];
     members.iter().for_each(|pattern| counts[pattern.len().min(SEEN)] += 1);
@@ -139,7 +155,7 @@ fn buckets_by_length(members: &Members) -> [std::ops::Range<usize>; SEEN + 1] {
     })
 }
 
-struct Mark<'a, const STRIDE: usize> {
+struct Marking<'a, const STRIDE: usize> {
     objections: &'a [u64; 1 << u16::BITS],
     window: &'a [u8],
     marks: &'a mut [Marks],
@@ -148,7 +164,7 @@ struct Mark<'a, const STRIDE: usize> {
 /// The entries at the even offsets of a block of text, and at the odd ones.
 type Entries = [[u16; BLOCK / 2]; 2];
 
-impl<const STRIDE: usize> Mark<'_, STRIDE> {
+impl<const STRIDE: usize> Marking<'_, STRIDE> {
     /// Plain loops, which compilers turn into vector code.
     #[inline(always)]
     fn find_entries(text: &[u8], entries: &mut Entries) {
@@ -177,7 +193,7 @@ impl<const STRIDE: usize> Mark<'_, STRIDE> {
     }
 }
 
-impl<const STRIDE: usize> Kernel for Mark<'_, STRIDE> {
+impl<const STRIDE: usize> Kernel for Marking<'_, STRIDE> {
     type Output = ();
 
     #[inline(always)]

@@ -1,10 +1,13 @@
-//! Lines and columns, kept so that passing a letter costs nothing.
+//! Lines and columns, for error messages.
+//!
+//! Only line ends and blanks are noted. A column is worked out from the offset when it is needed,
+//! so passing a letter costs nothing.
 
 use super::Error;
 
 /// What is known of the line being read. Offsets count bytes from the start of the input.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Line {
+pub struct Position {
     /// How many lines came before.
     before: u64,
     start: u64,
@@ -14,7 +17,7 @@ pub struct Line {
     after_return: Option<u64>,
 }
 
-impl Line {
+impl Position {
     /// Takes note of a line end or a blank.
     #[inline(always)]
     pub fn pass(&mut self, byte: u8, offset: u64) {
