@@ -11,7 +11,8 @@ pub fn buffered(reader: impl Read + Send + 'static) -> Stream {
     Box::new(ravel_scan::Stream::new(reader))
 }
 
-/// The text in `reader`: unpacked if it is compressed, and in UTF-8 if it is UTF-16.
+/// The text in `reader`: unpacked if it is compressed, and in UTF-8 if it is UTF-16. Damage to
+/// either is an error in reading.
 pub fn unpack(reader: impl Read + Send + 'static) -> io::Result<Stream> {
     Ok(Box::new(ravel_scan::Stream::new(reader).unpacked()?))
 }

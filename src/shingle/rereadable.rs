@@ -1,10 +1,10 @@
 //! A file that can be read twice, even if it is a pipe.
 
 use std::fs::File;
-use std::io::{self, BufRead, Read, Seek};
+use std::io::{self, Read, Seek};
 use std::path::Path;
 
-use encoding_rs::{DecoderResult, Encoding, UTF_8};
+use ravel_scan::Damage;
 use ravel_shingle::diff::Source;
 
 use crate::shell::input;
@@ -55,32 +55,18 @@ impl Source for Rereadable {
     }
 
     fn text(&mut self) -> io::Result<Box<dyn Read + '_>> {
-        if is_damaged_utf16(unpack::buffered(self.rewound()?))? {
-            return Err(io::Error::other(
-                "the UTF-16 text is damaged or cut off; --exact compares its bytes",
-            ));
-        }
-        Ok(unpack::unpack(unpack::buffered(self.rewound()?))?)
+        Ok(Box::new(WithCure(unpack::unpack(self.rewound()?)?)))
     }
 }
 
-/// Decoding gives every fault in UTF-16 the same character, so lines that differ would seem equal.
-fn is_damaged_utf16(mut stream: Stream) -> io::Result<bool> {
-    let head = stream.fill_buf()?;
-    let encoding = Encoding::for_bom(head).map(|(encoding, _)| encoding);
-    let Some(encoding) =
-        encoding.filter(|&encoding| encoding != UTF_8 && unpack::may_be_packed(head))
-    else {
-        return Ok(false);
-    };
-    let (mut decoder, mut decoded) = (encoding.new_decoder(), [0; 4096]);
-    loop {
-        let bytes = stream.fill_buf()?;
-        let has_ended = bytes.is_empty();
-        match decoder.decode_to_utf16_without_replacement(bytes, &mut decoded, has_ended) {
-            (DecoderResult::Malformed(..), ..) => return Ok(true),
-            _ if has_ended => return Ok(false),
-            (_, read, _) => stream.consume(read),
-        }
+/// Tells how to go on if the text turns out to be damaged.
+struct WithCure(Stream);
+
+impl Read for WithCure {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).map_err(|error| match error.downcast::<Damage>() {
+            Ok(damage) => io::Error::other(format!("{damage}; --exact compares its bytes")),
+            Err(error) => error,
+        })
     }
 }

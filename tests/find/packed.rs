@@ -49,3 +49,21 @@ fn archives_get_a_note_but_not_a_flood() {
         assert_eq!(scratch.find(&[flags, "hit"]).err, "");
     }
 }
+
+#[test]
+fn plain_text_after_utf16_is_never_missed_in_silence() {
+    let log = utf16(&"all is well\r\n".repeat(400), u16::to_le_bytes);
+    let scratch = Scratch::with("log", [&log[..], b"error 12\r\n"].concat());
+    for flags in ["-n", "-l", "-q", "-sI"] {
+        let ran = scratch.find(&[flags, "error", "log"]);
+        assert!(ran.err.contains("log: part of this UTF-16 seems to be plain text"), "{ran:?}");
+    }
+    assert_eq!(scratch.find(&["--shifts", "error", "log"]).out, format!("{}\n", log.len()));
+}
+
+#[test]
+fn damaged_utf16_gives_no_patterns() {
+    let list = [utf16("one\ntwo\n", u16::to_le_bytes), vec![0, 0xd8, b'\n', 0]].concat();
+    let ran = Scratch::with("list", list).find_piped(&["-f", "list"], "\u{fffd}\n".as_bytes());
+    assert!(ran.code == 2 && ran.err.contains("list: the UTF-16 data is damaged"), "{ran:?}");
+}

@@ -81,12 +81,16 @@ fn json_keeps_every_byte_and_stats_count_the_link() {
     assert_eq!(hosts.run(&["diff", "--json", "--stats", "--seed=1", "a", "b"], "").1, out);
 }
 
+fn gzip(content: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), Default::default());
+    encoder.write_all(content).unwrap();
+    encoder.finish().unwrap()
+}
+
 #[test]
 fn saved_forms_of_a_file_are_equal_unless_exact() {
     let utf16: Vec<u8> = "\u{feff}é\r\nb\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let mut gzip = flate2::write::GzEncoder::new(Vec::new(), Default::default());
-    gzip.write_all("b\né\n".as_bytes()).unwrap();
-    for form in [utf16, gzip.finish().unwrap(), "\u{feff}b\r\né".into(), "b\ré\r".into()] {
+    for form in [utf16, gzip("b\né\n".as_bytes()), "\u{feff}b\r\né".into(), "b\ré\r".into()] {
         let hosts = Hosts::with(&[("a", "é\nb\n".as_bytes()), ("b", &form)]);
         let (code, out, error) = hosts.run(&["diff", "a", "host:b"], "");
         assert_eq!((code, &*out), (0, ""));
@@ -101,9 +105,12 @@ fn text_that_cannot_be_decoded_is_never_called_equal() {
         (&b"\xff\xfea\0\0\xd8\n\0"[..], &b"\xff\xfea\0\x01\xd8\n\0"[..]),
         (b"\xff\xfea\0\n\0X", b"\xff\xfea\0\n\0Y"),
     ] {
-        let hosts = Hosts::with(&[("a", a), ("b", b)]);
-        assert_ne!(hosts.run(&["diff", "a", "host:b"], "").0, 0);
-        assert_eq!(hosts.run(&["diff", "--exact", "a", "host:b"], "").0, 1);
+        for [a, b] in [[a, b].map(<[u8]>::to_vec), [a, b].map(gzip)] {
+            let hosts = Hosts::with(&[("a", &a), ("b", &b)]);
+            let (code, _, error) = hosts.run(&["diff", "a", "host:b"], "");
+            assert!(code == 2 && error.contains("UTF-16") && error.contains("--exact"), "{error}");
+            assert_eq!(hosts.run(&["diff", "--exact", "a", "host:b"], "").0, 1);
+        }
     }
     let hosts = Hosts::with(&[("a", b"x\n"), ("b", b"x\0\n\0")]);
     assert!(hosts.run(&["diff", "a", "b"], "").2.contains("b has zero bytes"));

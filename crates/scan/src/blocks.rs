@@ -1,4 +1,11 @@
 //! Cutting an input into blocks of whole lines, which can be searched on their own.
+//!
+//! No match crosses a line end, so blocks need no overlap. A slice is cut at the first line end
+//! after each [`SLICE_BLOCK`] bytes, without copying. A stream is cut at the last line end that has
+//! been read, and the rest is carried over. If two reads give `one\ntw` and `o\nthree`, the blocks
+//! are `one\n`, `two\n` and `three`.
+//!
+//! The blocks, end to end, are the input. Only a last line that an error cut short is left out.
 
 use std::borrow::Cow;
 use std::io::{self, BufRead, Read};
@@ -14,8 +21,11 @@ use crate::{Error, Stream};
 
 /// Small enough that a second pass, to count lines or fold case, finds the block in the L2 cache.
 pub const SLICE_BLOCK: usize = 256 << 10;
+/// How much of a stream is read at a time.
 const STREAM_BLOCK: usize = 128 << 10;
 const MAX_SPARES: usize = 16;
+/// A buffer that a long line has grown beyond this is given back, and not kept as a spare.
+const MAX_SPARE_BYTES: usize = 4 * STREAM_BLOCK;
 
 pub struct Block<'a> {
     pub bytes: Cow<'a, [u8]>,
@@ -42,7 +52,7 @@ impl Spares {
         let mut spares = lock(&self.0);
         if let Cow::Owned(mut bytes) = block.bytes
             && spares.len() < MAX_SPARES
-            && bytes.capacity() <= 4 * STREAM_BLOCK
+            && bytes.capacity() <= MAX_SPARE_BYTES
         {
             bytes.clear();
             spares.push(bytes);
@@ -139,7 +149,9 @@ pub fn read_more(stream: &mut Stream, bytes: &mut Vec<u8>, live: bool) -> io::Re
     let too_long = |_| io::Error::other("a line does not fit in memory");
     bytes.try_reserve(STREAM_BLOCK).map_err(too_long)?;
     // A short text is all at hand, and no room need be cleared for it.
-    if let first @ [_, ..] = stream.at_hand() {
+    if stream.has_ended() && stream.at_hand().is_empty() {
+        return Ok(false);
+    } else if let first @ [_, ..] = stream.at_hand() {
         bytes.extend_from_slice(first);
         stream.consume(first.len());
         if live || stream.fill_buf()?.is_empty() {

@@ -4,7 +4,7 @@ use std::{fmt, io};
 
 use ravel_search::{BuildError, fasta};
 
-use crate::{Damage, SequenceNote};
+use crate::{Damage, SequenceError, SequenceNote};
 
 /// Why the search of one input ended early. What was found before has reached the sink.
 #[derive(Debug, thiserror::Error)]
@@ -18,7 +18,7 @@ pub enum Error {
     Damaged(Damage),
     /// It is not FASTA or FASTQ.
     #[error(transparent)]
-    Sequence(fasta::Error),
+    Sequence(SequenceError),
     /// The patterns that it needs, such as those for the reverse strand, could not be prepared.
     #[error(transparent)]
     Patterns(#[from] BuildError),
@@ -80,6 +80,8 @@ pub enum Note {
     NoEndMarker,
     /// It starts with the byte-order mark of UTF-16 but is no such text, so its bytes were searched.
     NotUtf16,
+    /// It is UTF-16, but a part is damaged or looks like plain text, and was searched as gibberish.
+    PartlyUtf16,
     /// A remark on its sequences.
     Sequence(SequenceNote),
 }
@@ -99,6 +101,9 @@ impl fmt::Display for Note {
             }
             Self::NotUtf16 => out
                 .write_str("only its first bytes look like UTF-16, so its raw bytes were searched"),
+            Self::PartlyUtf16 => out.write_str(
+                "part of this UTF-16 seems to be plain text or damaged, and could not be searched",
+            ),
             Self::Sequence(note) => note.fmt(out),
         }
     }

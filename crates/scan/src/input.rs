@@ -1,4 +1,11 @@
-//! One input: read whole if it is a small file, mapped if it is a large one, else a stream.
+//! One input, and the cheapest way to get at its bytes.
+//!
+//! | Input | It is |
+//! |---|---|
+//! | a small file | read whole, in one call |
+//! | a large file | mapped, if the scanner allows that |
+//! | any other file, a reader, or compressed data | read as a stream, block by block |
+//! | a pipe or a terminal | read as a *live* stream: searched as it arrives, since more may be long in coming |
 
 use std::borrow::Cow;
 use std::fmt;
@@ -7,12 +14,13 @@ use std::io::{self, BufRead, PipeWriter, Read, Seek, SeekFrom};
 use std::os::fd::AsFd;
 use std::os::unix::fs::FileTypeExt;
 use std::path::Path;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use rustix::buffer::spare_capacity;
 use rustix::io::retry_on_intr;
 
 use crate::mapping::Mapping;
+use crate::unpack::LateNotes;
 use crate::{Error, Note, Stream, pipe, unpack};
 
 /// Up to this size a file is read in one call.
@@ -100,11 +108,11 @@ pub struct Opened<'a> {
     pub content: Content<'a>,
     /// Whether reading may wait for a writer.
     pub live: bool,
-    /// Dropping it ends that wait.
+    /// Dropping it ends that wait. See [`pipe`].
     pub alarm: Option<PipeWriter>,
     pub note: Option<Note>,
-    /// One that only the end of the input can tell.
-    pub last_note: Option<Arc<OnceLock<Note>>>,
+    /// Present if the input is unpacked.
+    pub late_notes: Option<LateNotes>,
     pub position: Option<Position>,
     /// Whether the input is large, and all threads can work on it.
     pub wants_all_threads: bool,
@@ -130,8 +138,8 @@ impl<'a> Opened<'a> {
     }
 
     fn of(content: Content<'a>) -> Self {
-        let (alarm, note, last_note, position) = Default::default();
-        Self { content, live: false, alarm, note, last_note, position, wants_all_threads: false }
+        let (alarm, note, late_notes, position) = Default::default();
+        Self { content, live: false, alarm, note, late_notes, position, wants_all_threads: false }
     }
 
     fn regular(file: File, len: u64, shared: bool) -> io::Result<Self> {
@@ -175,16 +183,16 @@ impl<'a> Opened<'a> {
             Content::Whole(Cow::Borrowed(bytes)) => Stream::new(bytes),
             Content::Mappable(_, stream) | Content::Stream(stream) => stream,
         };
-        // Threads read ahead, which must not keep back what has come.
+        // Threads read ahead. Unless the pipe can be polled, that would hold back what has come.
         let threads = if self.live && self.alarm.is_none() { 1 } else { threads };
-        let last_note = Arc::default();
-        let mut stream = unpack::unpack(stream, threads, &last_note)?;
+        let late_notes = LateNotes::default();
+        let mut stream = unpack::unpack(stream, threads, Some(&late_notes))?;
         let note = unpack::note_on(stream.fill_buf()?);
         let content = Content::Stream(stream);
         Ok(Self {
             content,
             note,
-            last_note: Some(last_note),
+            late_notes: Some(late_notes),
             position: None,
             wants_all_threads,
             ..self

@@ -30,9 +30,9 @@
 //! `examples/grep.rs` is a whole program.
 
 mod blocks;
+mod case;
 mod error;
 mod files;
-mod fold;
 mod input;
 mod lines;
 #[allow(unsafe_code)]
@@ -51,6 +51,7 @@ pub use input::Input;
 pub use lines::{Binary, Bounds, Line, LineOptions, LineSearch};
 pub use occurrences::*;
 pub use pipeline::Flow;
+pub use ravel_search::fasta::Error as SequenceError;
 pub use ravel_search::{BuildError, Engine};
 pub use scanner::Scanner;
 pub use search::{Search, Sink, Summary};

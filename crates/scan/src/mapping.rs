@@ -29,8 +29,9 @@ impl<'a> Mapping<'a> {
         &self.map
     }
 
-    /// Called before `block` is searched. Once a window, it maps the next one, since the kernels
-    /// cannot prefetch unmapped pages, and unmaps an old one, or one thread would unmap all at the end.
+    /// Called before `block` is searched. The block in which a window starts has two chores. It
+    /// pages in the next window, since a prefetch does nothing for a page that is not in. And it
+    /// lets an old window go, since otherwise one thread would have to release them all at the end.
     pub fn advance(&self, block: Range<usize>) {
         let window = |index: usize| {
             let start = index * WINDOW;

@@ -1,4 +1,8 @@
 //! A pipe that one thread can read while another calls the search off.
+//!
+//! With `-m 1` on `tail -f`, one thread may find the line while another already waits for more
+//! input, perhaps for ever. So the reader waits on a second pipe too, the *bell*. Nothing is ever
+//! written to that. Its other end is the *alarm*, and dropping the alarm wakes the reader.
 
 use std::fs::File;
 use std::io::{self, PipeReader, Read};

@@ -1,4 +1,15 @@
 //! Work shared among threads, with results used in the order of the jobs.
+//!
+//! No thread is set aside to read or to write. Each takes the next job, works on it, and puts the
+//! result in that job's slot of a queue. Whichever thread fills the oldest slot then consumes it,
+//! and all that are ready behind it. If jobs 1 and 2 end before job 0, their threads just go on to
+//! 3 and 4, and the thread of job 0 consumes 0, 1 and 2.
+//!
+//! While a result is consumed, its slot stays at the front of the queue, empty. So no other thread
+//! finds anything to consume, and results are used one at a time, in order.
+//!
+//! A thread takes a job only while the queue has room, which bounds the memory. That cannot block
+//! for ever: the oldest job has been taken already, and its thread will make room.
 
 use std::collections::VecDeque;
 use std::iter::Fuse;
@@ -8,8 +19,8 @@ use std::time::{Duration, Instant};
 
 /// Less work than this does not repay starting a thread.
 const WORTH_A_THREAD: Duration = Duration::from_micros(200);
-/// Jobs are made one at a time. If that takes this many times as long as all else, as unpacking
-/// may, more threads would only move its state from cache to cache.
+/// Only one thread at a time can make a job, as by unpacking a block. If that takes this many times
+/// as long as the work on it, more threads would only move the decoder from cache to cache.
 const MAKING_DOMINATES: u32 = 4;
 /// So many jobs in a row must speak for threads, since one may have been held up by chance.
 const JOBS_IN_A_ROW: usize = 3;
@@ -27,7 +38,7 @@ pub struct Pipeline<Done> {
     pub threads: usize,
     /// How many results a thread may be ahead of the consumer. It bounds the memory.
     pub lead: usize,
-    /// For how many more than one a result counts, because it is large.
+    /// A large result takes the room of several. This gives how many more than one.
     pub excess: fn(&Done) -> usize,
     /// Whether threads are started only once the jobs have shown that they would help.
     pub starts_alone: bool,
@@ -35,9 +46,6 @@ pub struct Pipeline<Done> {
 
 impl<Done: Send> Pipeline<Done> {
     /// Calls `work` on each job and `consume` on each result in turn, until that stops or fails.
-    ///
-    /// No thread is set aside to read or to write: each takes the next job when it is free, and
-    /// whichever finishes the oldest job consumes all that is ready.
     pub fn run<Job, Error: Send>(
         self,
         jobs: impl Iterator<Item = Job> + Send,
@@ -61,7 +69,7 @@ impl<Done: Send> Pipeline<Done> {
         error.map_or(Ok(()), Err)
     }
 
-    /// Returns whether there is more to do.
+    /// Works on this thread until more would pay. Returns whether there is more to do.
     fn start_alone<Job>(
         jobs: &mut impl Iterator<Item = Job>,
         work: impl Fn(Job) -> Done,
@@ -127,9 +135,11 @@ struct Queue<Done> {
     /// The results from job `first` on. That one's slot stays, empty, while it is consumed.
     done: VecDeque<Option<Done>>,
     first: usize,
+    /// How many jobs have been given room, from the very first on.
     claimed: usize,
-    /// That of all the results in `done`.
+    /// The sum of [`Pipeline::excess`] over the results in `done`.
     excess: usize,
+    /// How many threads wait for room.
     waiting: usize,
     stopped: bool,
 }

@@ -8,6 +8,7 @@ use std::thread;
 use crate::input::{Bytes, Content, Opened};
 use crate::mapping::Mapping;
 use crate::search::Report;
+use crate::unpack::LateNotes;
 use crate::{Error, Input, Search, Sink, Summary};
 
 /// More threads than this only cost memory.
@@ -86,7 +87,7 @@ impl Scanner {
         sink: &mut dyn Sink<S>,
         threads: usize,
     ) -> Scanned {
-        let Opened { content, live, alarm, note, last_note, position, .. } = opened;
+        let Opened { content, live, alarm, note, late_notes, position, .. } = opened;
         let mut report = Report {
             sink,
             summary: Summary { count: 0, notes: note.into_iter().collect() },
@@ -100,7 +101,7 @@ impl Scanner {
         };
         let result = self.search_content(search, content, &mut report);
         if result.is_ok() && report.wanted() > 0 {
-            report.summary.notes.extend(last_note.and_then(|note| note.get().cloned()));
+            report.summary.notes.extend(late_notes.iter().flat_map(LateNotes::take));
         }
         if let Some(position) = position {
             position.leave(report.stopped_at);

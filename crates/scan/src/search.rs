@@ -60,7 +60,7 @@ pub struct Summary {
     pub notes: Vec<Note>,
 }
 
-/// Keeps the results of a file that is searched before its turn.
+/// Records the results of a file that is searched before its turn, and replays them in its turn.
 pub trait Tape<S: Search>: Default + Send {
     fn record(&mut self, found: S::Found<'_>);
 

@@ -43,7 +43,7 @@ impl<'a> Stream<'a> {
     /// UTF-8. Reading gives all that comes before any [`Damage`](crate::Damage), and then an error
     /// that holds it.
     pub fn unpacked(self) -> io::Result<Self> {
-        unpack::unpack(self, 1, &Arc::default())
+        unpack::unpack(self, 1, None)
     }
 
     /// All of `bytes`, with no second copy.

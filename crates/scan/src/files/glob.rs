@@ -3,7 +3,7 @@
 
 use std::ops::RangeInclusive;
 
-/// A character, or above all characters a byte that is not UTF-8.
+/// A character's code. A byte that is not UTF-8 gets a code above all characters.
 type Unit = u32;
 
 pub struct Glob {
@@ -55,7 +55,8 @@ impl Glob {
             return false;
         }
         let name = units(name);
-        // Only the latest star ever has to take more, so the time is at most the lengths' product.
+        // After a mismatch, the latest star takes one more unit. An earlier star never has to, as
+        // the latest could take the same. So the time is at most the product of the two lengths.
         let (mut token, mut at, mut after_star) = (0, 0, None);
         loop {
             match (self.tokens.get(token), name.get(at)) {

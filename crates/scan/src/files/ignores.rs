@@ -41,7 +41,7 @@ impl Ignores {
         Self { folder: self.folder.join(name), files: self.files.clone() }
     }
 
-    pub fn ignore(&self, name: &OsStr, is_folder: bool) -> bool {
+    pub fn ignores(&self, name: &OsStr, is_folder: bool) -> bool {
         let path = self.folder.join(name);
         let mut verdicts = self.files.iter().rev().map(|file| file.matched(&path, is_folder));
         name == ".git" || verdicts.find(|it| !it.is_none()).is_some_and(|it| it.is_ignore())

@@ -1,7 +1,12 @@
 //! Searching many files, with the results in their order.
 //!
-//! Small files are searched ahead, one to a thread, and their results are kept until their turn.
-//! A large file, a pipe, or a file with many results waits for its turn, and then has all threads.
+//! A file's *turn* comes when the sink has had all the files before it. Small files are searched
+//! ahead of their turn, one to a thread, and their results are kept on a [`Tape`]. A large file or
+//! a pipe waits for its turn, and then has all threads.
+//!
+//! A search ahead gives up if it cannot open the file, or if the tape grows too long. The file is
+//! then searched afresh in its turn. Only a turn calls the sink, so the sink sees the same either
+//! way.
 
 mod glob;
 mod ignores;
@@ -24,7 +29,7 @@ use walk::{Kind, Target};
 
 /// How many files a thread may search ahead of the sink.
 const FILES_AHEAD: usize = 1024;
-/// Results that take this much memory count as one more file.
+/// For each so many bytes of results, a file takes up the room of one more.
 const BYTES_PER_FILE: usize = 16 << 10;
 /// The most memory for the results of one file that is searched ahead.
 const AHEAD_BYTES: usize = 512 << 10;
@@ -223,7 +228,7 @@ impl<S: Search> Run<'_, S> {
     }
 }
 
-/// The sink of a file that is searched ahead. It fails to give up.
+/// The sink of a file that is searched ahead. It gives up by returning an error.
 struct Ahead<'a, S: Search> {
     tape: S::Tape,
     has_stopped: &'a AtomicBool,

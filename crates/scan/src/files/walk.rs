@@ -119,7 +119,7 @@ impl<'a> Walk<'a> {
         let is_folder = kind.as_ref().is_ok_and(FileType::is_dir);
         let rules = if is_folder { &self.folder_rules } else { &self.file_rules };
         let is_ignored =
-            || folder.ignores.as_ref().is_some_and(|rules| rules.ignore(&name, is_folder));
+            || folder.ignores.as_ref().is_some_and(|rules| rules.ignores(&name, is_folder));
         if !rules.admit_name(&name) || is_ignored() {
             return None;
         }

@@ -23,7 +23,7 @@ pub fn chunk<const LEN: usize>(text: &[u8], at: usize, filler: u8) -> [u8; LEN] 
 /// A bit for each byte that passes `test`, the lowest for the first.
 #[inline]
 pub fn bits(chunk: &[u8; CHUNK], test: impl Fn(u8) -> bool) -> u64 {
-    /// Moves the low bit of each of eight bytes into the top byte.
+    /// Multiplying by it moves the low bit of each of eight bytes into the top byte.
     const GATHER: u64 = 0x0102_0408_1020_4080;
     let mut passed = [0; CHUNK];
     for (passed, &byte) in passed.iter_mut().zip(chunk) {
@@ -43,23 +43,23 @@ pub fn pop(bits: &mut u64) -> usize {
 }
 
 /// The lines of a text, without their ends. For short lines it beats a search for each end.
-pub struct Lines<'a> {
+pub struct LineRanges<'a> {
     text: &'a [u8],
     end: u8,
-    /// That of the next line.
+    /// Where the next line starts.
     start: usize,
     /// Where the next chunk starts, and the ends still to come before it.
     next_chunk: usize,
     ends: u64,
 }
 
-impl<'a> Lines<'a> {
+impl<'a> LineRanges<'a> {
     pub fn new(text: &'a [u8], end: u8) -> Self {
         Self { text, end, start: 0, next_chunk: 0, ends: 0 }
     }
 }
 
-impl Iterator for Lines<'_> {
+impl Iterator for LineRanges<'_> {
     type Item = Range<usize>;
 
     #[inline(always)]

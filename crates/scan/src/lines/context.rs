@@ -1,4 +1,12 @@
 //! Giving the selected lines to the sink with their context, block after block.
+//!
+//! The lines between two selected ones are a *gap*. Its first lines are owed as context after the
+//! one, and the last of what is left are context before the other. With `-C 1` and lines 2 and 6
+//! selected, the gap is 3 to 5, and gives 3 and 5. Since the owed lines are taken off the gap
+//! first, no line is given twice.
+//!
+//! A gap may run over the end of a block. So the number of lines still owed carries over, and
+//! copies are held of the block's last lines, in case a line soon after is selected.
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -16,6 +24,7 @@ pub struct Context<'a> {
     lines_before_block: u64,
     /// The last lines of earlier blocks that were left out, in case one soon after is selected.
     held: VecDeque<KeptLine>,
+    /// How many lines of context after the latest selected line are still to be given.
     after_owed: usize,
     /// The offset after the latest line given.
     given_to: Option<u64>,
@@ -29,12 +38,12 @@ struct Gap {
 }
 
 /// Makes [`Line`]s of ascending ranges of a block.
-struct Lines<'a> {
+struct LineMaker<'a> {
     search: &'a LineSearch,
     text: &'a [u8],
     offset: u64,
     first_number: u64,
-    /// Those in later lines.
+    /// The matches after the latest line made.
     matches: &'a [Range<usize>],
 }
 
@@ -52,7 +61,8 @@ impl<'a> Context<'a> {
         let (search, text, offset) =
             (self.search, &selection.block.bytes[..], selection.block.offset);
         let first_number = self.lines_before_block + 1;
-        let mut lines = Lines { search, text, offset, first_number, matches: &selection.matches };
+        let mut lines =
+            LineMaker { search, text, offset, first_number, matches: &selection.matches };
         let has_zeros = search.options.binary == Binary::Note
             && selection.count > 0
             && memchr(0, text).is_some();
@@ -85,7 +95,7 @@ impl<'a> Context<'a> {
     fn give_after(
         &mut self,
         mut gap: Gap,
-        lines: &mut Lines,
+        lines: &mut LineMaker,
         report: &mut Report<LineSearch>,
     ) -> Result<Gap, Error> {
         for range in self.search.end.lines(lines.text, gap.bytes.clone()).take(self.after_owed) {
@@ -102,10 +112,10 @@ impl<'a> Context<'a> {
     fn give_before(
         &mut self,
         gap: Gap,
-        lines: &mut Lines,
+        lines: &mut LineMaker,
         report: &mut Report<LineSearch>,
     ) -> Result<(), Error> {
-        if self.search.options.before == 0 {
+        if self.search.options.before == 0 || gap.bytes.is_empty() && self.held.is_empty() {
             return Ok(());
         }
         let last_lines = self.last_lines(gap, lines.text);
@@ -118,7 +128,7 @@ impl<'a> Context<'a> {
         Ok(())
     }
 
-    fn hold(&mut self, gap: Gap, lines: &mut Lines) {
+    fn hold(&mut self, gap: Gap, lines: &mut LineMaker) {
         let last_lines = self.last_lines(gap, lines.text);
         self.held.extend(last_lines.map(|(range, index)| KeptLine::new(lines.at(range, index))));
     }
@@ -134,7 +144,9 @@ impl<'a> Context<'a> {
         while count < before && start > gap.bytes.start {
             (start, count) = (end.start(text, start - 1), count + 1);
         }
-        self.held.drain(..self.held.len().saturating_sub(before - count));
+        while self.held.len() > before - count {
+            self.held.pop_front();
+        }
         end.lines(text, start..gap.bytes.end).zip(gap.indices.end.saturating_sub(count as u64)..)
     }
 
@@ -146,7 +158,7 @@ impl<'a> Context<'a> {
     }
 }
 
-impl<'a> Lines<'a> {
+impl<'a> LineMaker<'a> {
     /// The line at `range`, as context. `index` lines of the block come before it.
     #[inline]
     fn at(&mut self, range: Range<usize>, index: u64) -> Line<'a> {

@@ -57,14 +57,14 @@ impl KeptLine {
 
 /// Copies of many lines.
 #[derive(Default)]
-pub struct Lines {
+pub struct LineTape {
     /// Each with where its text and its matches end.
     lines: Vec<(Line<'static>, usize, usize)>,
     text: Vec<u8>,
     matches: Vec<Range<usize>>,
 }
 
-impl Tape<LineSearch> for Lines {
+impl Tape<LineSearch> for LineTape {
     fn record(&mut self, line: Line) {
         self.text.extend_from_slice(line.text);
         self.matches.extend_from_slice(line.matches);

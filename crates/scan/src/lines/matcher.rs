@@ -1,4 +1,16 @@
 //! Which lines match, and where: grep's rules over a finder or a table of the patterns.
+//!
+//! A finder gives every occurrence. Each is then tested for what surrounds it: with `-w`, the `cat`
+//! in `concat` is turned down, and the search skips the rest of that word. A [table](super::table)
+//! is asked only about whole lines or words, so what it finds needs no such test.
+//! [`method`](super::method) chooses between the two, and both select the same lines.
+//!
+//! Matches are handed to a `visit` closure, which returns the offset at which the search goes on.
+//! That is 0 for "every match", the start of the next line for "this line is settled", or `None` to
+//! stop.
+//!
+//! Neither a finder nor a table can hold the empty pattern. It is tried apart, on the lines that
+//! nothing else matched.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -10,7 +22,7 @@ use super::method::Method;
 use super::table::{Distinct, Table};
 use super::{Bounds, LineEnd, LineOptions, bits, words};
 use crate::BuildError;
-use crate::fold::Folder;
+use crate::case::CaseFolding;
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 /// The most bytes in all patterns, as for a finder.
@@ -24,7 +36,7 @@ const FREE_STOPS: usize = 32;
 pub struct LineMatcher {
     method: Method,
     /// Present if case is ignored.
-    folder: Option<Folder>,
+    folding: Option<CaseFolding>,
     bounds: Bounds,
     end: LineEnd,
     has_empty_pattern: bool,
@@ -46,9 +58,9 @@ impl LineMatcher {
         {
             return Err(BuildError::TooLong { limit: PATTERN_BYTES_LIMIT });
         }
-        let folder = options.ignore_case.then(|| Folder::new([&list[..]].into_iter()));
-        if let Some(folder) = &folder {
-            list = folder.fold(&list).bytes.to_ascii_lowercase();
+        let folding = options.ignore_case.then(|| CaseFolding::new([&list[..]].into_iter()));
+        if let Some(folding) = &folding {
+            list = folding.fold(&list).bytes.to_ascii_lowercase();
         }
         let mut has_empty_pattern = false;
         let patterns = Distinct::new(list, |pattern| {
@@ -57,7 +69,7 @@ impl LineMatcher {
             !pattern.is_empty() && (end.0 == b'\n' || memchr(end.0, pattern).is_none())
         });
         let method = Method::choose(patterns, options)?;
-        Ok(Self { method, folder, bounds: options.bounds, end, has_empty_pattern })
+        Ok(Self { method, folding, bounds: options.bounds, end, has_empty_pattern })
     }
 
     /// Whether it matters to a match where lines end.
@@ -65,8 +77,8 @@ impl LineMatcher {
         self.bounds == Bounds::Line || self.has_empty_pattern
     }
 
-    /// Calls `visit` with a place in each matching line and with the line's end, while it returns
-    /// `true`, and returns whether it did. The [`matches`](Self::matches) save a search if known.
+    /// Calls `visit` with a place in each matching line and with the line's end. Returns `false` as
+    /// soon as `visit` does. If the [`matches`](Self::matches) are known, they save a search.
     pub fn each_line(
         &self,
         bytes: &[u8],
@@ -74,7 +86,7 @@ impl LineMatcher {
         matches: Option<&[Range<usize>]>,
         mut visit: impl FnMut(usize, usize) -> bool,
     ) -> bool {
-        let folded = self.folder.as_ref().filter(|_| matches.is_none()).map(|it| it.fold(bytes));
+        let folded = self.folding.as_ref().filter(|_| matches.is_none()).map(|it| it.fold(bytes));
         let text = Text::new(folded.as_ref().map_or(bytes, |folded| &folded.bytes), starts_input);
         let original = |offset| folded.as_ref().map_or(offset, |folded| folded.original(offset));
         let mut visit = |inside, end| visit(original(inside), original(end)).then_some(end);
@@ -107,7 +119,7 @@ impl LineMatcher {
 
     /// The leftmost, longest matches in `bytes` that do not overlap.
     pub fn matches(&self, bytes: &[u8], starts_input: bool) -> Vec<Range<usize>> {
-        let folded = self.folder.as_ref().map(|folder| folder.fold(bytes));
+        let folded = self.folding.as_ref().map(|folding| folding.fold(bytes));
         let text = Text::new(folded.as_ref().map_or(bytes, |folded| &folded.bytes), starts_input);
         let mut chosen: Vec<Range<usize>> = Vec::new();
         let mut choose = |found: Range<usize>| {
@@ -120,7 +132,8 @@ impl LineMatcher {
         };
         if let Method::Words { .. } = self.method {
             let mut all = Vec::new();
-            // They come by their ends, and some may come twice.
+            // Look-ups give matches by their ends, and repeat those of the line where the finder
+            // gave up.
             self.each_match(text, |found| {
                 all.push(found);
                 Some(0)
@@ -138,8 +151,7 @@ impl LineMatcher {
         chosen
     }
 
-    /// Calls `visit` on the matches that are not empty, line after line. It returns a place before
-    /// which no more are wanted, or `None` to stop, and so does this.
+    /// Calls `visit` on the matches that are not empty, line after line. Returns `None` if stopped.
     #[inline]
     fn each_match(
         &self,
@@ -147,7 +159,7 @@ impl LineMatcher {
         mut visit: impl FnMut(Range<usize>) -> Option<usize>,
     ) -> Option<()> {
         // A finder ignores the case of ASCII by itself.
-        let lowered = || match self.folder {
+        let lowered = || match self.folding {
             Some(_) => Cow::from(text.bytes.to_ascii_lowercase()),
             None => Cow::from(text.bytes),
         };
@@ -166,7 +178,7 @@ impl LineMatcher {
             }
             Method::Lines(table) => {
                 let bytes = &lowered()[..];
-                for line in bits::Lines::new(bytes, self.end.0) {
+                for line in bits::LineRanges::new(bytes, self.end.0) {
                     let mut found = self.look_up(table, bytes, line.clone());
                     if found.is_none() && line.start < text.after_mark {
                         found = self.look_up(table, bytes, text.after_mark..line.end);
@@ -188,7 +200,8 @@ impl LineMatcher {
         (has_return && table.contains(text, bare.clone())).then_some(bare)
     }
 
-    /// Gives up if the finder stops too often, and returns the start of the line that it was in.
+    /// Calls `visit` on the finder's matches that are within bounds, and returns how far it got.
+    /// If the finder stops too often, it gives up, and that is the start of the line that it was in.
     #[inline]
     fn each_found(
         &self,
@@ -232,7 +245,7 @@ impl LineMatcher {
         }
     }
 
-    /// No match starts between `at`, where none may, and this.
+    /// The next place at which a match may start, given that none may at `at`.
     fn next_likely_start(&self, text: Text, at: usize) -> usize {
         if self.bounds == Bounds::Word {
             at + text.bytes[at..].iter().take_while(|&&byte| words::is_ascii_word(byte)).count() + 1
@@ -252,7 +265,8 @@ impl LineMatcher {
         range: Range<usize>,
         mut visit: impl FnMut(usize, usize) -> Option<usize>,
     ) -> Option<()> {
-        let between_characters = |at: &usize| text.bytes.get(*at).is_none_or(|byte| byte >> 6 != 2);
+        let between_characters =
+            |at: &usize| text.bytes.get(*at).is_none_or(|&byte| !words::continues(byte));
         let mut matching = self.end.lines(text.bytes, range).filter(|line| {
             let last = match self.bounds {
                 Bounds::Line => line.start.max(text.after_mark),
@@ -272,7 +286,8 @@ impl<'a> Text<'a> {
     }
 }
 
-/// Where any match will do, its length is not looked up: in a long list that is a cache miss.
+/// Calls `visit` on the start of each match. That saves looking up its length, which in a long list
+/// is a cache miss.
 #[inline]
 fn each_start(
     finder: &Finder,

@@ -11,8 +11,9 @@ use crate::{BuildError, Engine};
 const FEW_FOR_LINES: usize = 16;
 /// A text has many more words than lines, so for words a finder stays ahead longer.
 const FEW_FOR_WORDS: usize = 1500;
-/// If no pattern is shorter, a finder skips most of the text, and loses only by being slow to build.
+/// If no pattern is shorter than this, a finder skips most of the text.
 const LONG_PATTERN: usize = 16;
+/// It then stays ahead until there are this many, and it is too slow to build.
 const FEW_IF_LONG: usize = 100_000;
 
 #[derive(Debug)]

@@ -1,4 +1,12 @@
 //! The lines that `grep -F` selects, with their context.
+//!
+//! The text is not split into lines first. The patterns are searched for in a whole
+//! [block](crate::blocks), and a line's ends are looked for only around a match. With `-v`, the
+//! selected lines are those between two that match.
+//!
+//! Any thread turns a block into a [`Selection`], which depends on no other block. All that does
+//! depend on earlier blocks is left to [`context`], which gets the selections in order: line
+//! numbers, context and the limit.
 
 mod bits;
 mod context;
@@ -93,7 +101,8 @@ struct Selection<'a> {
     lines: Vec<(Range<usize>, u64)>,
     /// Empty unless matches are asked for.
     matches: Vec<Range<usize>>,
-    /// All line counts are 0 unless lines are numbered.
+    /// The number of line ends in the block. This and the numbers in `lines` are 0 unless lines
+    /// are numbered.
     line_ends: u64,
 }
 
@@ -120,11 +129,11 @@ impl LineSearch {
         Ok(Self { matcher: LineMatcher::new(list, &options, end)?, options, end })
     }
 
-    /// Readies `block` for the search, and returns whether the input is to be skipped after it.
-    fn prepare(&self, block: &mut Block, is_binary: bool, count_only: bool) -> bool {
+    /// Readies `block` for the search, and returns whether the rest of the input is to be skipped.
+    fn prepare(&self, block: &mut Block, is_binary: bool, counts_several: bool) -> bool {
         block.begin();
         // As in grep, a zero byte ends a line of a binary file.
-        if is_binary && (count_only || self.options.invert || self.matcher.sees_line_ends()) {
+        if is_binary && (counts_several || self.options.invert || self.matcher.sees_line_ends()) {
             block.bytes =
                 block.bytes.iter().map(|&byte| if byte == 0 { b'\n' } else { byte }).collect();
         }
@@ -215,7 +224,7 @@ impl Selection<'_> {
 
 impl Search for LineSearch {
     type Found<'a> = Line<'a>;
-    type Tape = line::Lines;
+    type Tape = line::LineTape;
 
     fn run(&self, bytes: Bytes, report: &mut Report<Self>) -> Result<(), Error> {
         let spares = Spares::default();
@@ -227,8 +236,8 @@ impl Search for LineSearch {
         } else if is_binary {
             blocks.ends[1] = 0;
         }
-        // Whether a line is selected at all does not depend on where zero bytes cut it.
         let (limit, count_only) = (report.limit, report.count_only);
+        // Zero bytes change how many lines have a match, but not whether any has.
         let counts_several = count_only && limit > 1;
         let work = |mut block| {
             let is_last = self.prepare(&mut block, is_binary, counts_several);

@@ -1,5 +1,11 @@
-//! A hash set of patterns. It drops repeats. And where a match must be a whole line or whole words, looking those up
-//! costs the same for any number of patterns.
+//! A hash set of the patterns.
+//!
+//! It has two uses. [`Distinct`] drops repeated patterns from a list. [`Table`] tells whether a
+//! line or a word is a pattern, at a cost that does not grow with their number.
+//!
+//! Most strings are no pattern, and a large set would miss the cache for each. So a small Bloom
+//! filter, the *sieve*, is asked first. It passes every pattern, and what passes is compared byte
+//! by byte.
 
 use std::hash::{BuildHasher, RandomState};
 use std::ops::Range;
@@ -9,7 +15,7 @@ use hashbrown::hash_table::Entry;
 
 use super::bits;
 
-/// This many bytes are hashed at once, and a shorter string without a branch on its length.
+/// This many bytes are hashed at once. A shorter string is masked, so its length causes no branch.
 const WIDTH: usize = 16;
 /// With this many bits a pattern, the sieve lets through one miss in twenty at most.
 const SIEVE_BITS_PER_PATTERN: usize = 8;
@@ -53,7 +59,7 @@ impl Distinct {
     pub fn new(list: Vec<u8>, mut keep: impl FnMut(&[u8]) -> bool) -> Self {
         let (count, hasher) = (memchr::memchr_iter(b'\n', &list).count(), Hasher::new());
         let (mut set, mut spans) = (HashTable::with_capacity(count), Vec::with_capacity(count));
-        for line in bits::Lines::new(&list, b'\n') {
+        for line in bits::LineRanges::new(&list, b'\n') {
             let (pattern, hash) = (&list[line.clone()], hasher.hash(&list, line.clone()));
             let is_same = |span: &Span| &list[span.range()] == pattern;
             let rehash = |span: &Span| hasher.hash(&list, span.range());

@@ -4,6 +4,9 @@
 //! as a whole only from the start of one word of the text to the end of another, over as many words
 //! as it has itself. So for `10.0.0.1` and `localhost` it is enough to look up, at the end of each
 //! word, the last word and the last four.
+//!
+//! Words are found 64 bytes at a time, from a mask with a bit for each byte that is in one. A word
+//! starts where a bit is set and the one before is not, and ends where it is the other way round.
 
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -34,7 +37,7 @@ impl WordCounts {
     }
 
     /// Calls `visit` on the whole-word matches from the line at `from` on, in the order of their
-    /// ends. It returns the start of a later line to go on from, or `None` to stop, as this does.
+    /// ends. `visit` may return the start of a later line to go on from, or `None` to stop.
     #[inline]
     pub fn each_match(
         &self,
@@ -85,8 +88,8 @@ fn count_words(pattern: &[u8]) -> Option<usize> {
     (covered == (0..pattern.len())).then_some(count)
 }
 
-/// Calls `visit` on each word from `from` on, until it returns `None` or a place that is not before
-/// the word's end. Returns that, or the length of the text.
+/// Calls `visit` on each word from `from` on, and returns the length of the text. If `visit` returns
+/// `None`, or a place at or past the word's end, that is returned at once instead.
 #[inline(always)]
 fn each_word(
     text: &[u8],
@@ -122,6 +125,7 @@ fn word_bits(text: &[u8], at: usize) -> u64 {
     if chunk.is_ascii() { ascii } else { ascii | wide_word_bits(text, at, &chunk) }
 }
 
+/// The same for the characters beyond ASCII, of which the first may have begun before `at`.
 fn wide_word_bits(text: &[u8], at: usize, chunk: &[u8; CHUNK]) -> u64 {
     let ones = |len: usize| (1 << len) - 1;
     let begun =
@@ -139,6 +143,12 @@ fn wide_word_bits(text: &[u8], at: usize, chunk: &[u8; CHUNK]) -> u64 {
 pub fn is_ascii_word(byte: u8) -> bool {
     // No early exit, so that it compiles to vector instructions.
     ((byte | 0x20).wrapping_sub(b'a') < 26) | (byte.wrapping_sub(b'0') < 10) | (byte == b'_')
+}
+
+/// Whether `byte` is a later byte of a character in UTF-8.
+#[inline]
+pub fn continues(byte: u8) -> bool {
+    byte >> 6 == 0b10
 }
 
 #[inline]
@@ -164,7 +174,8 @@ fn word_character_len(text: &[u8]) -> usize {
         Some(lead @ 0xc2..=0xf4) => lead.leading_ones() as usize,
         _ => return 0,
     };
-    let Some(tail) = text.get(1..len).filter(|tail| tail.iter().all(|byte| byte >> 6 == 2)) else {
+    let Some(tail) = text.get(1..len).filter(|tail| tail.iter().all(|&byte| continues(byte)))
+    else {
         return 0;
     };
     let lead = u32::from(text[0]) & 0x7f >> len;

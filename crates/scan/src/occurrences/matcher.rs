@@ -1,4 +1,4 @@
-//! One face for the exact finder and for the one that knows codes and mismatches.
+//! One interface to the exact finder and to the one that knows codes and mismatches.
 
 use ravel_search::motif::{Codes, MotifFinder, Sites};
 use ravel_search::{Finder, Matches};

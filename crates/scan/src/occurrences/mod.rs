@@ -1,4 +1,8 @@
 //! The searches that go by occurrences: shifts in raw bytes, and sites in sequences.
+//!
+//! An occurrence may cross any place at which the input is cut. So each [`Batch`] runs on into the
+//! next by one byte less than the longest pattern, and *owns* only the hits that start before that
+//! overlap. Every occurrence is then whole in the batch that owns it, and is reported once.
 
 mod matcher;
 mod sequences;
@@ -13,7 +17,8 @@ use crate::search::Report;
 use crate::{Error, Flow, Search, Summary};
 use matcher::{Hit, Hits};
 
-/// A thread finds about this many hits of a batch ahead; the rest are found in their turn.
+/// A thread keeps about this many hits of a batch, which bounds the memory. The rest are found when
+/// the batch is reported.
 const HITS_AHEAD: usize = 1 << 18;
 
 /// Bytes that a thread searches in one go, for the search `S`.

@@ -9,11 +9,14 @@ use ravel_search::motif::Codes;
 use super::matcher::{self, Hit, Hits, Matcher, Matching};
 use super::{Batch, report_hits};
 use crate::blocks::{self, Block, SLICE_BLOCK};
-use crate::fold::Folder;
+use crate::case::CaseFolding;
 use crate::input::Bytes;
 use crate::mapping::Mapping;
 use crate::search::{Report, Tape};
 use crate::{BuildError, Engine, Error, Search, Sink, Stream, Summary};
+
+/// An overlap is searched twice, so a piece is at least this many times as long.
+const OVERLAPS_PER_PIECE: usize = 4;
 
 /// How a [`ShiftSearch`] matches.
 #[derive(Clone, Debug, Default)]
@@ -50,7 +53,7 @@ pub struct ShiftOptions {
 pub struct ShiftSearch {
     matcher: Matcher,
     overlap: usize,
-    folder: Folder,
+    folding: CaseFolding,
     circular: bool,
 }
 
@@ -78,12 +81,12 @@ impl ShiftSearch {
         let patterns: Vec<_> = patterns.into_iter().collect();
         let all_bytes = patterns.iter().map(AsRef::as_ref);
         let folds_text = options.ignore_case && !options.binary_patterns;
-        let folder = Folder::keeping_offsets(all_bytes.clone().filter(|_| folds_text));
+        let folding = CaseFolding::keeping_offsets(all_bytes.clone().filter(|_| folds_text));
         let ShiftOptions { ignore_case, degenerate, mismatches, circular, engine, .. } = *options;
         let codes = if degenerate { Codes::Nucleotides } else { Codes::Literal };
-        let folded = all_bytes.map(|bytes| folder.fold(bytes).bytes);
+        let folded = all_bytes.map(|bytes| folding.fold(bytes).bytes);
         let matcher = Matcher::new(folded, Matching { ignore_case, codes, mismatches, engine })?;
-        Ok(Self { matcher, overlap: matcher::overlap(&patterns), folder, circular })
+        Ok(Self { matcher, overlap: matcher::overlap(&patterns), folding, circular })
     }
 
     /// A slice is cut without being copied.
@@ -93,7 +96,7 @@ impl ShiftSearch {
         mapping: Option<&'a Mapping>,
     ) -> impl Iterator<Item = Result<Piece<'a>, Error>> {
         let overlap = self.overlap;
-        let step = SLICE_BLOCK.max(4 * overlap);
+        let step = SLICE_BLOCK.max(OVERLAPS_PER_PIECE * overlap);
         (0..all.len()).step_by(step).map(move |start| {
             let bytes = &all[start..all.len().min(start + step + overlap)];
             let block = Block { bytes: bytes.into(), offset: start as u64, mapping };
@@ -125,7 +128,7 @@ impl ShiftSearch {
 
 impl Search for ShiftSearch {
     type Found<'a> = Shift<'a>;
-    type Tape = Shifts;
+    type Tape = ShiftTape;
 
     const READS_RAW_BYTES: bool = true;
 
@@ -150,7 +153,7 @@ struct Piece<'a> {
 impl Batch<ShiftSearch> for Piece<'_> {
     fn prepare(&mut self) {
         self.block.begin();
-        if let Cow::Owned(folded) = self.search.folder.fold(&self.block.bytes).bytes {
+        if let Cow::Owned(folded) = self.search.folding.fold(&self.block.bytes).bytes {
             self.folded = Some(folded);
         }
     }
@@ -181,13 +184,13 @@ impl Batch<ShiftSearch> for Piece<'_> {
 
 /// Copies of many shifts.
 #[derive(Default)]
-pub struct Shifts {
+pub struct ShiftTape {
     /// Each with where its bytes end in `matched`.
     shifts: Vec<(Shift<'static>, usize)>,
     matched: Vec<u8>,
 }
 
-impl Tape<ShiftSearch> for Shifts {
+impl Tape<ShiftSearch> for ShiftTape {
     fn record(&mut self, Shift { offset, pattern, mismatches, matched }: Shift) {
         self.matched.extend_from_slice(matched);
         self.shifts.push((Shift { offset, pattern, mismatches, matched: &[] }, self.matched.len()));

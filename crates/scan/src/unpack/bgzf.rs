@@ -1,7 +1,8 @@
 //! BGZF, the gzip of `bgzip` and BAM, unpacked on all cores.
 //!
 //! Its members are blocks of at most 64 KiB that state their own length, so they can be told apart
-//! without decoding. Runs of them go to a thread each, and come back in order.
+//! without decoding. Each *run* of blocks, about 1 MiB of text, gets a thread. The threads are joined
+//! in the order in which they were started, so the text and any damage come in the file's order.
 
 use std::collections::VecDeque;
 use std::io::{self, BufRead, Read};

@@ -1,4 +1,4 @@
-//! The four decoders behind one face. Each decodes one member: a frame, or a stream of its own.
+//! The four decoders behind one interface. Each decodes one [member](super::members).
 //!
 //! Their `Read` adapters are not used, since those lose what a call has decoded when it fails.
 

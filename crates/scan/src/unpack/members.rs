@@ -1,19 +1,21 @@
-//! Compressed data as the tools write and `cat` joins it: one member after another, perhaps with
-//! zeros between them or at the end, as from a tape or a block device.
+//! Compressed data as the tools write it and `cat` joins it: one *member* after another.
+//!
+//! A member is what one decoder reads from start to end: a frame of zstd, say. Members may differ
+//! in format. Zeros may stand between them or at the end, as from a tape or a block device. The
+//! input may end only between members, and anything else there is damage.
 
 use std::io::{self, BufRead, Read};
 use std::mem;
-use std::sync::{Arc, OnceLock};
 
-use super::Damage;
 use super::bgzf::{self, Blocks};
 use super::codec::Codec;
 use super::formats::{self, Format, Packing};
+use super::{Damage, LateNotes};
 use crate::{Note, Stream};
 
 pub struct Members<'a> {
     input: Stream<'a>,
-    /// That of the latest member.
+    /// The format of the latest member.
     packing: Packing,
     threads: usize,
     state: State,
@@ -21,7 +23,7 @@ pub struct Members<'a> {
     may_have_more: bool,
     /// Whether the latest member is a block of BGZF that should not be the last.
     is_unfinished: bool,
-    last_note: Arc<OnceLock<Note>>,
+    late_notes: LateNotes,
 }
 
 enum State {
@@ -34,14 +36,9 @@ enum State {
 }
 
 impl<'a> Members<'a> {
-    pub fn new(
-        input: Stream<'a>,
-        packing: Packing,
-        threads: usize,
-        last_note: Arc<OnceLock<Note>>,
-    ) -> Self {
+    pub fn new(input: Stream<'a>, packing: Packing, threads: usize, late_notes: LateNotes) -> Self {
         let (state, may_have_more, is_unfinished) = (State::Between, false, false);
-        Self { input, packing, threads, state, may_have_more, is_unfinished, last_note }
+        Self { input, packing, threads, state, may_have_more, is_unfinished, late_notes }
     }
 
     fn next_member(&mut self) -> io::Result<State> {
@@ -54,7 +51,7 @@ impl<'a> Members<'a> {
             Some(Format::Packed(packing)) => packing,
             _ if head.is_empty() => {
                 if self.is_unfinished {
-                    self.last_note.get_or_init(|| Note::NoEndMarker);
+                    self.late_notes.add(Note::NoEndMarker);
                 }
                 return Ok(State::Ended);
             }
@@ -77,8 +74,8 @@ impl<'a> Members<'a> {
         }
         let step = codec.step(self.input.at_hand(), self.input.has_ended(), output);
         self.input.consume(step.read);
-        // The threads of xz may be at work on what they have. They are waited for only if the
-        // input would have to be.
+        // With a full output, a codec may hold more text. So may the threads of xz, which are
+        // waited for only if no input is ready to keep them busy.
         let has_moved = step.read > 0 || step.written > 0;
         self.may_have_more = step.written == output.len() || has_moved && self.input.would_wait();
         let is_stuck = !has_moved && self.input.has_ended();

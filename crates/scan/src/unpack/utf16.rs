@@ -9,7 +9,7 @@ const PROBE_BYTES: usize = 4096;
 const CHARACTERS_PER_ODD_ONE: usize = 32;
 /// Fewer pairs of ASCII letters than this may be a Chinese word.
 const MIN_ASCII_PAIRS: usize = 4;
-/// So many are no chance even after a proper line: plain text was appended to it.
+/// This many are no accident even if a proper line comes first: plain text was appended to it.
 const APPENDED_ASCII_PAIRS: usize = 32;
 
 /// Whether `head`, which starts with a byte-order mark of UTF-16, goes on like text.

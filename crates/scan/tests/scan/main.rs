@@ -3,6 +3,7 @@
 mod lines;
 mod oracle;
 mod packed;
+mod utf16;
 
 use std::io::{self, Read};
 

@@ -18,7 +18,7 @@ fn drain(mut reader: impl Read) -> Vec<u8> {
     bytes
 }
 
-fn gzip(text: &[u8]) -> Vec<u8> {
+pub fn gzip(text: &[u8]) -> Vec<u8> {
     drain(flate2::read::GzEncoder::new(text, flate2::Compression::fast()))
 }
 
@@ -56,7 +56,7 @@ fn numbers(count: usize) -> Vec<u8> {
 }
 
 /// All the lines that a search sees, and how it ends.
-fn lines_of(input: Input, threads: usize) -> (Vec<u8>, Result<Vec<Note>, Error>) {
+pub fn lines_of(input: Input, threads: usize) -> (Vec<u8>, Result<Vec<Note>, Error>) {
     let (search, mut text) = (LineSearch::new([""], &LineOptions::default()).unwrap(), Vec::new());
     let mut keep = |line: Line| text.write_all(&[line.text, b"\n"].concat());
     let result = scanner(threads).scan(&search, input, &mut keep);
@@ -101,7 +101,9 @@ fn no_cut_goes_unnoticed() {
         let packed = pack(&text);
         // BGZF is whole without its last, empty block, as any gzip is between members.
         let whole = packed.strip_suffix(&bgzf(b"")[..]).unwrap_or(&packed).len();
-        for (len, threads) in (10..whole).flat_map(|len| [(len, 1), (len, 2)]) {
+        // Less of bzip2's magic number than `BZh1` may be text.
+        let shortest = if name == "bzip2" { 4 } else { 2 };
+        for (len, threads) in (shortest..whole).flat_map(|len| [(len, 1), (len, 2)]) {
             let (seen, result) = lines_of(Input::from_bytes(&packed[..len]), threads);
             let is_told =
                 matches!(result, Err(Error::Damaged(Damage::CutOff { format })) if format == name);
@@ -191,6 +193,8 @@ fn what_stays_packed_is_noted() {
     for (bytes, note) in cases {
         assert_eq!(lines_of(Input::from_bytes(&bytes), 1).1.unwrap()[0], note);
     }
-    let text = b"BZh9 is how this text starts\n";
-    assert_eq!(lines_of(Input::from_bytes(text), 1).0, text);
+    for text in ["BZh9 is how this text starts", "BZh", "(", "P*M"] {
+        let (seen, notes) = lines_of(Input::from_bytes(text.as_bytes()), 1);
+        assert_eq!((seen, notes.unwrap()), (format!("{text}\n").into(), vec![]));
+    }
 }

@@ -1,4 +1,16 @@
 //! Sequence records packed into batches: many short ones to a batch, or a long one cut into many.
+//!
+//! A batch holds *pieces*, each a record or a part of one, end to end in one buffer. So a thousand
+//! short reads take one search:
+//!
+//! ```text
+//! letters    ACGT\nGGCATTA\nCCGATT\n
+//! piece      0     1        2
+//! ```
+//!
+//! If the last record goes on in the next batch, its piece overlaps the next, as [`Windows`]
+//! describes. A match belongs to a piece only if it starts in the part that the piece owns and ends
+//! before its line feed. So none joins two records.
 
 use std::io::BufRead;
 use std::ops::Range;

@@ -1,7 +1,8 @@
 //! Motifs on both strands of FASTA or FASTQ records.
 //!
 //! One thread at a time parses the next batch of letters, and then searches it while another
-//! parses. The reverse strand is searched by looking for each pattern's reverse complement.
+//! parses. The reverse strand is searched by looking for each pattern's reverse complement: a
+//! site of `GGAT` there is `ATCC` in the file. So one pass finds both strands, in order.
 
 mod alphabet;
 mod batches;

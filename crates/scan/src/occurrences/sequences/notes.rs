@@ -120,7 +120,7 @@ impl PatternLetters {
     }
 }
 
-/// Whether a letter is in the same case as `a`, which is `a` or `A`.
+/// Whether any of `letters` is in the same case as `a`, which is `a` or `A`.
 fn has_letter_like(a: u8, letters: &[u8]) -> bool {
     // A minimum, unlike a search that stops early, compiles to vector instructions.
     letters.iter().fold(u8::MAX, |nearest, letter| nearest.min(letter.wrapping_sub(a))) < 26

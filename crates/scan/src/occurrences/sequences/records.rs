@@ -1,4 +1,8 @@
 //! Selecting whole records by whether a motif occurs in them.
+//!
+//! A long record comes in pieces, and is undecided until one has a site or the last has none. Until
+//! then its text is held back. It is then given to the sink or dropped, and so are the remaining
+//! pieces as they come.
 
 use std::io::{self, BufRead, BufReader, Seek, Write};
 
@@ -54,7 +58,7 @@ impl RecordSearch {
 
 impl Search for RecordSearch {
     type Found<'a> = &'a [u8];
-    type Tape = RecordTexts;
+    type Tape = RecordTape;
 
     fn run(&self, bytes: Bytes, report: &mut Report<Self>) -> Result<(), Error> {
         let keep = if report.count_only { Keep::Id } else { Keep::HeaderAndQualities };
@@ -173,12 +177,12 @@ fn write_piece(batch: &Sequences, piece: &Piece, text: &mut Vec<u8>) {
 
 /// The text of many records.
 #[derive(Default)]
-pub struct RecordTexts {
+pub struct RecordTape {
     text: Vec<u8>,
     ends: Vec<usize>,
 }
 
-impl Tape<RecordSearch> for RecordTexts {
+impl Tape<RecordSearch> for RecordTape {
     fn record(&mut self, part: &[u8]) {
         self.text.extend_from_slice(part);
         self.ends.push(self.text.len());

@@ -60,7 +60,7 @@ impl Site<'_> {
 
 impl Search for SequenceSearch {
     type Found<'a> = Site<'a>;
-    type Tape = Sites;
+    type Tape = SiteTape;
 
     fn run(&self, bytes: Bytes, report: &mut Report<Self>) -> Result<(), Error> {
         report_hits(self.jobs(bytes, Keep::Id), report)
@@ -111,14 +111,14 @@ impl Batch<SequenceSearch> for Job<'_> {
 
 /// Copies of many sites.
 #[derive(Default)]
-pub struct Sites {
+pub struct SiteTape {
     /// Each with the length of its record's name.
     sites: Vec<(Site<'static>, usize)>,
     /// The name and the letters of each in turn.
     text: Vec<u8>,
 }
 
-impl Tape<SequenceSearch> for Sites {
+impl Tape<SequenceSearch> for SiteTape {
     fn record(&mut self, site: Site) {
         let Site { record, start, end, pattern, strand, mismatches, letters, alphabet } = site;
         self.text.extend_from_slice(record);

@@ -1,19 +1,24 @@
-//! Ignoring case beyond ASCII, which the finder folds by itself.
+//! Ignoring case beyond ASCII. The finder ignores the case of ASCII by itself.
 //!
-//! As in GNU grep, two characters match if they have the same single upper-case form. The text is
-//! copied and rewritten only where it has another form of a character that is in a pattern.
+//! As in GNU grep, two characters match if they have the same single upper-case form. To *fold* a
+//! text is to rewrite such characters to one form, the same in the patterns and in the text. An
+//! exact search then finds what is wanted.
+//!
+//! Only the characters that matter to the patterns are rewritten. For the pattern `café`, that is
+//! `É` to `é`, and a text without `É` is not even copied. A few rewrites change the length, such as
+//! `ſ` to `s`. [`Folded`] keeps a list of those, to turn an offset back into one in the original.
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use ravel_search::Finder;
 
-/// Lower-case letters that their own upper-case form does not lead back to.
+/// Letters that their own upper-case form does not lead back to: `ς` gives `Σ`, which gives `σ`.
 const SIDE_FORMS: &str = "µıſǅǈǋǲ\u{345}ςϐϑϕϖϰϱϵᲀᲁᲂᲃᲄᲅᲆᲇᲈẛ\u{1fbe}";
 
-/// Rewrites the other forms of the patterns' characters into the forms that the patterns then have.
+/// The rewrites that some patterns need.
 #[derive(Debug)]
-pub struct Folder {
+pub struct CaseFolding {
     /// Finds the first character of each rewrite.
     finder: Finder,
     rewrites: Vec<(char, char)>,
@@ -25,7 +30,7 @@ pub struct Folded<'a> {
     moves: Vec<(usize, usize)>,
 }
 
-impl Folder {
+impl CaseFolding {
     pub fn new<'a>(patterns: impl Iterator<Item = &'a [u8]>) -> Self {
         Self::with_rewrites(patterns, |_, _| true)
     }
@@ -125,9 +130,9 @@ mod tests {
         for c in (char::MIN..=char::MAX).filter(|&c| upper(c) != c) {
             for (pattern, text) in [(c, upper(c)), (upper(c), c)] {
                 let (pattern, text) = (pattern.to_string(), format!("{text}!"));
-                let folder = Folder::new([pattern.as_bytes()].into_iter());
+                let folding = CaseFolding::new([pattern.as_bytes()].into_iter());
                 let (wanted, folded) =
-                    (folder.fold(pattern.as_bytes()), folder.fold(text.as_bytes()));
+                    (folding.fold(pattern.as_bytes()), folding.fold(text.as_bytes()));
                 let len = wanted.bytes.len();
                 assert!(
                     folded.bytes[..len].eq_ignore_ascii_case(&wanted.bytes),
