@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use super::args::LineArgs;
 use super::printer::Format;
-use super::style::{self, Ink, JsonPath, Rows, json_row};
+use super::rows::{self, Ink, JsonPath, Rows, json_row};
 use super::{Args, patterns, search_files};
 use crate::shell::exit::Outcome;
 
@@ -21,7 +21,7 @@ pub fn run(args: &Args) -> Result<Outcome> {
     options.invert = lines.invert_match;
     (options.before, options.after) = lines.context_lines();
     options.line_numbers = lines.line_number || json;
-    options.matches = lines.only_matching || json || style::has_color(&args.output);
+    options.matches = lines.only_matching || json || rows::has_color(&args.output);
     options.zero_terminated = lines.null_data;
     options.binary = lines.binary();
     options.engine = args.engine();
@@ -92,14 +92,15 @@ impl Format for LineFormat<'_> {
     }
 
     fn end_file(&mut self, summary: &Summary) {
-        // For grep a binary file that matches is a group too.
+        // As in grep, a separator also follows a binary file that matches.
         self.has_group |= summary.count > 0;
     }
 
     fn remark(&self, note: &Note) -> Option<String> {
         // A file that stays packed is binary, and the user may have asked to pass over those.
         let stays_packed = matches!(note, Note::NotUnpacked { .. } | Note::NotUtf16);
-        (!stays_packed || self.args.binary() != Binary::Skip).then(|| note.to_string())
+        let cure = if *note == Note::PartlyUtf16 { "; --shifts searches raw bytes" } else { "" };
+        (!stays_packed || self.args.binary() != Binary::Skip).then(|| format!("{note}{cure}"))
     }
 }
 
@@ -118,7 +119,7 @@ impl LineFormat<'_> {
 }
 
 fn write_json(line: Line, matches: Vec<Range<usize>>, rows: &mut Rows) {
-    let (path, (text, bytes)) = (JsonPath::new(&rows.name), style::text_and_bytes(line.text));
+    let (path, (text, bytes)) = (JsonPath::new(&rows.name), rows::text_and_bytes(line.text));
     let Line { number: line, offset, is_selected: selected, .. } = line;
     json_row(&mut rows.out, &JsonLine { path, line, offset, selected, text, bytes, matches });
 }

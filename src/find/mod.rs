@@ -7,7 +7,7 @@ mod lines;
 mod occurrences;
 mod patterns;
 mod printer;
-mod style;
+mod rows;
 
 use std::fs::File;
 use std::io;
@@ -23,7 +23,7 @@ use crate::shell::exit::Outcome;
 use crate::shell::input;
 use crate::shell::progress::Progress;
 use printer::{Format, Printer};
-use style::{Detail, Style};
+use rows::{Detail, Style};
 
 pub fn run(mut args: Args) -> Result<Outcome> {
     if let Some(first) = args.pattern.take() {
@@ -45,7 +45,7 @@ fn search_files<F: Format>(search: &F::Search, format: F, args: &Args) -> Result
     }
     let stdout = File::from(io::stdout().as_fd().try_clone_to_owned()?);
     let output = stdout.metadata()?;
-    // A pager at the other end of a pipe owns the terminal, and stdin may be waiting for a person.
+    // No progress line where it would draw over a pager, or over what a person types.
     let reads_stdin = matches!(&files.paths[..], [path] if input::is_stdin(path));
     let progress =
         (!output.file_type().is_fifo() && !reads_stdin).then(|| Progress::start("searching"));

@@ -9,7 +9,7 @@ use anyhow::{Context, Result, bail};
 use super::Args;
 use crate::shell::{exit, input, list, text, unpack};
 
-/// Lists of patterns, with a line feed between each two in a list.
+/// One list for each `-e` and `-f`. Line feeds separate the patterns in a list.
 pub fn for_lines(args: &Args) -> Result<Vec<Vec<u8>>> {
     let mut lists: Vec<_> = args.regexp.iter().map(|text| text.as_bytes().to_vec()).collect();
     for path in &args.file {
@@ -24,6 +24,7 @@ pub fn for_lines(args: &Args) -> Result<Vec<Vec<u8>>> {
         } else if !is_plain(&list) {
             note_surprises(path, &list, args);
         }
+        // Drop the last line feed. An empty file has none, and gives no pattern.
         lists.extend(list.pop().map(|_| list));
     }
     Ok(lists)

@@ -10,13 +10,14 @@ use ravel_scan::{Error, FileSink, Flow, Note, Search, Sink, Summary};
 
 use super::args::OutputArgs;
 use super::bus_error;
-use super::style::{Detail, Rows, Style};
+use super::rows::{Detail, Rows, Style};
 use crate::shell::exit::{self, Outcome};
 use crate::shell::progress::Progress;
 use crate::shell::{self, input};
 
+/// Rows are collected up to this size, to save system calls.
 const WRITE_BYTES: usize = 64 << 10;
-/// A tree may hold thousands of archives. Those after so many are only counted.
+/// A tree may hold thousands of archives. This many are named, and the rest only counted.
 const NOT_UNPACKED_NAMED: usize = 10;
 
 /// How the results of one kind of search are printed.
@@ -229,7 +230,7 @@ impl<F: Format> FileSink<F::Search> for Printer<'_, F> {
     fn end(&mut self, summary: Summary, error: Option<Error>) -> io::Result<Flow> {
         self.found |= summary.count > 0;
         self.format.end_file(&summary);
-        // What came before damage is counted, but a file that has more is not named for having none.
+        // A damaged file still gets its count so far. `-L` must not name it, as its lost part may match.
         let is_counted =
             self.rows.style.detail == Detail::Count && matches!(error, Some(Error::Damaged(_)));
         if error.is_none() || is_counted {

@@ -14,7 +14,8 @@ pub fn lines(path: &Path, content: &[u8]) -> Result<Vec<Vec<u8>>> {
     text::lines(content).with_context(|| input::name(path))
 }
 
-/// Points out the first byte that counts though an editor would not show it. Each line is an `item`.
+/// Writes a note on the first line with bytes that an editor would not show, but that must match.
+/// The note calls a line an `item`, such as "pattern".
 pub fn note_unseen_bytes(
     path: &Path,
     lines: impl IntoIterator<Item = impl AsRef<[u8]>>,

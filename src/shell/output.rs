@@ -12,7 +12,7 @@ pub fn stdout() -> impl Write + Send {
     DespiteClosedPipe(io::stdout())
 }
 
-/// Takes a write to a closed pipe for done.
+/// Treats a write to a closed pipe as a success.
 pub struct DespiteClosedPipe<W>(pub W);
 
 impl<W: Write> Write for DespiteClosedPipe<W> {

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 /// The palette of Okabe and Ito, which colour-blind readers can tell apart, less its faint yellow.
 const COLORS: [&str; 7] =
     ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
-/// Outlines around a point. Their number is coprime to that of the colours.
+/// Outlines around a point. Their number is coprime to that of the colours, so all 28 pairs are used.
 const MARKERS: [&str; 4] =
     ["m-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0", "m-3-3h6v6h-6z", "m0-4l4 7h-8z", "m0-4l4 4l-4 4l-4-4z"];
 const PANEL_WIDTH: f64 = 400.0;

@@ -18,7 +18,7 @@ const NOT_CONNECTED: i32 = 255;
 /// A path, here or on another host.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Place {
-    /// `[user@]host`, which a remote shell cannot misread.
+    /// `[user@]host`, checked so that a remote shell cannot take it for a flag or a command.
     pub host: Option<String>,
     pub path: PathBuf,
 }
@@ -152,6 +152,7 @@ fn reap(mut child: Child, grace: Duration) -> Option<i32> {
         if start.elapsed() > grace {
             let _ = child.kill();
         }
+        // Look less often as time goes on, so that the wait is at most a sixteenth too long.
         std::thread::sleep(Duration::from_micros(200) + start.elapsed() / 16);
     }
     child.wait().ok()?.code()

@@ -4,6 +4,9 @@ use anyhow::{Context, Result, bail};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use memchr::{memchr, memchr_iter};
 
+/// Text without a byte-order mark is tested for UTF-16 by this many bytes at its start.
+const SNIFFED_BYTES: usize = 64;
+
 /// Decodes text and makes every line end `\n`.
 pub fn decode(bytes: &[u8]) -> Result<String> {
     let (utf16, body) = split_encoding(bytes)?;
@@ -36,6 +39,7 @@ pub fn terminated_lines(mut bytes: Vec<u8>) -> Result<Vec<u8>> {
             bytes.drain(..mark);
         }
     }
+    // A lone carriage return ends a line only in a file that has no line feed.
     let end = if memchr(b'\n', &bytes).is_some() { b'\n' } else { b'\r' };
     if bytes.last().is_some_and(|&last| last != end) {
         bytes.push(end);
@@ -67,7 +71,7 @@ fn split_encoding(bytes: &[u8]) -> Result<(Option<&'static Encoding>, &[u8])> {
         return Ok(((encoding != UTF_8).then_some(encoding), &bytes[mark..]));
     }
     // Without a mark, UTF-16 shows in the zero halves of its ASCII characters.
-    let start = &bytes[..bytes.len().min(64) & !1];
+    let start = &bytes[..bytes.len().min(SNIFFED_BYTES) & !1];
     let zero_halves = |half: usize| {
         start.len() >= 4 && start.chunks(2).all(|unit| unit[half] == 0 && unit[1 - half] != 0)
     };

@@ -24,7 +24,7 @@ Examples:
   ravel shingle check --text katana
   ravel shingle check -l 32 --other twin.bin data.bin";
 
-/// Test whether this is the only string with its shingles
+/// Test whether a string is the only one with its shingles
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -32,10 +32,10 @@ pub struct Args {
     strings: Strings,
     #[command(flatten)]
     length: Length,
-    /// Write the second string, if there is one, to FILE; this holds the input in memory
+    /// If another string has the same shingles, write it to FILE; the input must fit in memory
     #[arg(long, value_name = "FILE", conflicts_with = "fasta")]
     other: Option<PathBuf>,
-    /// Print one JSON object a string
+    /// Print a line of JSON for each string
     #[arg(long)]
     json: bool,
 }

@@ -45,17 +45,17 @@ pub struct Args {
     /// Print one JSON object for each line that differs
     #[arg(long)]
     json: bool,
-    /// Count the lines, and the bytes on the link, on stderr; with --json, also as a last object
+    /// Print the numbers of lines and of bytes sent on stderr; with --json, also as a last object
     #[arg(long)]
     stats: bool,
     #[command(flatten)]
     remote: Remote,
-    /// Fix the key of the hashes, and so the bytes on the link [default: fresh in each run]
+    /// Seed the hashes, so that --stats is the same in each run [default: random]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
 }
 
-/// A file to compare, once it can be read.
+/// A file to compare, on this host or behind a connection.
 enum Opened<'a, 'link> {
     Near(Rereadable),
     Far(&'a mut Connection<'link>),

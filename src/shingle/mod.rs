@@ -1,12 +1,12 @@
 //! `ravel shingle`: what the substrings of a string say about it, and reconciliation between hosts.
 
 mod check;
+mod count;
 mod diff;
-mod files;
-mod measure;
 mod reconcile;
 mod remote;
 mod rereadable;
+mod shingle_file;
 mod shuffle;
 mod stream;
 mod strings;
@@ -21,13 +21,16 @@ use crate::shell::exit::Outcome;
 use crate::shell::output;
 
 const EXAMPLES: &str = "\
+The shingles of a string are its substrings of one length, repeats counted.
+Those of length 2 in `katana` are ka, at, ta, an and na.
+
 Examples:
   ravel shingle diff keys.txt host:keys.txt    the lines that only one file has
   ravel shingle shuffle --fasta peaks.fa       random sequences with the same pairs of letters
-  ravel shingle check --text katana            no: kanata has the same pairs of letters
+  ravel shingle check --text katana            is it the only string with its pairs of letters?
   ravel shingle send new | ravel shingle receive old > copy";
 
-/// Compare files' lines across hosts, shuffle strings, and test whether substrings fix a string
+/// Compare files' lines across hosts, shuffle sequences, and rebuild strings from their substrings
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -40,11 +43,11 @@ enum Command {
     Diff(diff::Args),
     Shuffle(shuffle::Args),
     Check(check::Args),
-    Count(measure::CountArgs),
-    Shortest(measure::ShortestArgs),
-    Split(files::SplitArgs),
-    Decode(files::DecodeArgs),
-    Graph(files::GraphArgs),
+    Count(count::CountArgs),
+    Shortest(count::ShortestArgs),
+    Split(shingle_file::SplitArgs),
+    Decode(shingle_file::DecodeArgs),
+    Graph(shingle_file::GraphArgs),
     Reconcile(reconcile::Args),
     Send(stream::SendArgs),
     Receive(stream::ReceiveArgs),
@@ -56,7 +59,7 @@ enum Command {
 /// The `-l` flag.
 #[derive(clap::Args)]
 struct Length {
-    /// The shingle length
+    /// The length of the shingles, the substrings that are counted
     #[arg(short, long, value_name = "L", default_value_t = 2, value_parser = shingle_len)]
     length: usize,
 }
@@ -84,11 +87,11 @@ pub fn run(args: Args) -> Result<Outcome> {
         Command::Diff(args) => diff::run(&args),
         Command::Shuffle(args) => shuffle::run(&args),
         Command::Check(args) => check::run(&args),
-        Command::Count(args) => measure::count(&args),
-        Command::Shortest(args) => measure::shortest(&args),
-        Command::Split(args) => files::split(&args),
-        Command::Decode(args) => files::decode(&args),
-        Command::Graph(args) => files::graph(&args),
+        Command::Count(args) => count::count(&args),
+        Command::Shortest(args) => count::shortest(&args),
+        Command::Split(args) => shingle_file::split(&args),
+        Command::Decode(args) => shingle_file::decode(&args),
+        Command::Graph(args) => shingle_file::graph(&args),
         Command::Reconcile(args) => reconcile::run(&args),
         Command::Send(args) => stream::send(&args),
         Command::Receive(args) => stream::receive(&args),

@@ -19,6 +19,8 @@ use crate::shell::progress::Progress;
 use crate::shell::{input, output};
 
 const EXAMPLES: &str = "\
+This is the protocol of Jin, Kontorovich and Trachtenberg. To copy files, use `ravel sync`.
+
 Examples:
   ravel shingle reconcile old.bin new.bin
   ravel shingle reconcile old.bin host:new.bin -o copy.bin
@@ -34,20 +36,20 @@ pub struct Choices {
     seed: u64,
 }
 
-/// Run the paper's protocol between two strings, and print what it cost
+/// Let two sides learn each other's string by way of shingles, and print the bytes sent
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// The first end's file: a path, `[USER@]HOST:PATH`, or `-` for stdin
+    /// The first file: a path, `[USER@]HOST:PATH`, or `-` for stdin
     a: OsString,
-    /// The second end's file, likewise; one of the two must be on this host
+    /// The second file, likewise; one of the two must be on this host
     b: OsString,
     /// Take A and B as the strings themselves
     #[arg(long)]
     text: bool,
     #[command(flatten)]
     choices: Choices,
-    /// Write the string that this side learned to FILE: the remote one, or else B
+    /// Write the remote string to FILE, or B if both are local
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     #[command(flatten)]
@@ -78,7 +80,7 @@ pub fn run(args: &Args) -> Result<Outcome> {
     if let Some(path) = &args.output {
         save(path, &ends[near].other)?;
     }
-    // The report gives way to a string on stdout.
+    // With `-o -`, stdout is taken by the string.
     if args.output.as_deref().is_some_and(input::is_stdin) {
         report(io::stderr(), &ends, args.json)?;
     } else {

@@ -23,7 +23,7 @@ Examples:
   ravel shingle shuffle --count 3 --text mississippi
   ravel shingle shuffle -l 3 --count 100 --seed 1 --fasta peaks.fa > background.fa";
 
-/// Print random strings that have the same shingles, each equally likely
+/// Print random strings that have the same shingles as the input, each equally likely
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -34,10 +34,10 @@ pub struct Args {
     /// Draw N strings for each input string
     #[arg(long, value_name = "N", default_value_t = 1)]
     count: usize,
-    /// Fix the draws, which are otherwise fresh in each run
+    /// Seed the draws, to get the same strings in each run [default: random]
     #[arg(long, value_name = "S")]
     seed: Option<u64>,
-    /// Print one JSON object a draw
+    /// Print a line of JSON for each string drawn
     #[arg(long)]
     json: bool,
 }

@@ -16,7 +16,7 @@ Examples:
   ravel shingle send new.bin | ravel shingle receive old.bin > copy.bin
   ssh host ravel shingle send new.bin | ravel shingle receive --stats old.bin > copy.bin";
 
-/// Write a stream from which `receive` rebuilds a file, reading less the closer its own file is
+/// Send a file down a one-way pipe to `receive`, which needs little of it if it has a similar file
 #[derive(clap::Args)]
 #[command(after_help = STREAM_EXAMPLES)]
 pub struct SendArgs {
@@ -26,11 +26,11 @@ pub struct SendArgs {
     choices: Choices,
 }
 
-/// Read the stream of `send` on stdin, and print the sender's file once it is verified
+/// Rebuild the file that `send` writes to stdin, check it, and print it
 #[derive(clap::Args)]
 #[command(after_help = STREAM_EXAMPLES)]
 pub struct ReceiveArgs {
-    /// A file that is like the sender's
+    /// A similar file, such as an older version; the closer it is, the less of the stream is read
     old: PathBuf,
     /// Say on stderr how many bytes of the stream were needed
     #[arg(long)]

@@ -18,12 +18,12 @@ pub struct Strings {
     /// Use this string instead of a file
     #[arg(long, value_name = "STRING", conflicts_with_all = ["file", "fasta"], allow_hyphen_values = true)]
     text: Option<OsString>,
-    /// Use the sequence of each FASTA or FASTQ record, in upper case
+    /// Read FASTA or FASTQ, and take each record's sequence, in upper case, as one string
     #[arg(long)]
     pub fasta: bool,
 }
 
-/// One whole string.
+/// One whole string, with what the output calls it.
 pub struct Labelled {
     /// The record's id, if it is one.
     pub record: Option<String>,

@@ -5,7 +5,7 @@ use std::os::unix::ffi::OsStrExt;
 
 use ravel_scan::{Binary, Bounds};
 
-/// Those that make no sense for occurrences, apart from `-v`.
+/// The flags that `--shifts` and `--fasta` refuse. `-v` is not among them, as `--records` takes it.
 pub const LINE_FLAGS: [&str; 13] = [
     "word_regexp",
     "line_regexp",
@@ -36,10 +36,10 @@ pub struct LineArgs {
     /// Print each line's number, from 1
     #[arg(short = 'n', long)]
     pub line_number: bool,
-    /// Print each line's byte offset, or with -o each match's, from 0
+    /// Print the byte offset of each line, from 0; with -o, of each match
     #[arg(short, long)]
     pub byte_offset: bool,
-    /// Print each match on a line of its own
+    /// Print only the matches, each on a line of its own
     #[arg(short, long)]
     pub only_matching: bool,
     /// Print N lines after each selected line
@@ -60,13 +60,14 @@ pub struct LineArgs {
     /// Lines end in a zero byte, in the input and in the output
     #[arg(short = 'z', long)]
     pub null_data: bool,
-    /// What to do with a file that has zero bytes: tell that it matches, print it, or pass over it
+    /// For a file with zero bytes: only say that it matches (binary, the default), print its
+    /// lines (text), or pass over it (without-match)
     #[arg(long, value_name = "TYPE", overrides_with_all = ["text", "skip_binary"])]
     binary_files: Option<BinaryFiles>,
-    /// The same as --binary-files=text
+    /// Print the lines of binary files too, as --binary-files=text does
     #[arg(short = 'a', long, overrides_with = "skip_binary")]
     text: bool,
-    /// The same as --binary-files=without-match
+    /// Pass over binary files, as --binary-files=without-match does
     #[arg(short = 'I')]
     skip_binary: bool,
 }

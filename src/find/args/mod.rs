@@ -38,7 +38,7 @@ Examples:
                       ravel find [OPTIONS] (-e PATTERN | -f FILE)... [PATH]..."
 )]
 pub struct Args {
-    /// The string to find. With -e or -f, this is the first PATH instead
+    /// The string to find; leave it out if you give -e or -f
     #[arg(required_unless_present_any = ["regexp", "file"])]
     pub pattern: Option<OsString>,
     /// Files to search, or folders with -r [default: stdin, or the current folder with -r]
@@ -49,10 +49,10 @@ pub struct Args {
     /// Find this pattern; may be repeated
     #[arg(short = 'e', long, value_name = "PATTERN")]
     pub regexp: Vec<OsString>,
-    /// Find the patterns in FILE, one a line, or with --fasta also as FASTA records
+    /// Find the patterns in FILE, one a line; with --fasta, FILE may be FASTA
     #[arg(short, long)]
     pub file: Vec<PathBuf>,
-    /// Let upper and lower case match each other
+    /// Ignore case
     #[arg(short, short_alias = 'y', long, overrides_with = "no_ignore_case")]
     pub ignore_case: bool,
     /// Undo an earlier -i
@@ -61,13 +61,13 @@ pub struct Args {
     /// Stop each file after N lines or occurrences
     #[arg(short, long, value_name = "N", value_parser = max_count)]
     pub max_count: Option<u64>,
-    /// The algorithm; all give the same answers
+    /// The search algorithm; all give the same answers
     #[arg(long, default_value = "auto")]
     engine: Engine,
-    /// The number of threads [default: one a core]
+    /// The number of threads [default: one for each core]
     #[arg(short = 'j', long, value_name = "N")]
     pub threads: Option<NonZeroUsize>,
-    /// Accepted from grep's users: patterns are always fixed strings
+    /// Has no effect: patterns are always fixed strings
     #[arg(short = 'F', long, alias = "fixed-regexp")]
     fixed_strings: bool,
     /// Print help
@@ -89,19 +89,19 @@ pub struct OutputArgs {
     /// Print only the number of lines or occurrences in each file
     #[arg(short, long)]
     pub count: bool,
-    /// Print only the names of the files in which something is found
+    /// Print only the names of the files that have a match
     #[arg(short = 'l', long, overrides_with = "files_without_match")]
     pub files_with_matches: bool,
-    /// Print only the names of the files in which nothing is found
+    /// Print only the names of the files that have no match
     #[arg(short = 'L', long)]
     pub files_without_match: bool,
-    /// Print nothing, and stop at the first find
+    /// Print nothing, and stop at the first match
     #[arg(short, long, visible_alias = "silent")]
     pub quiet: bool,
-    /// Do not tell of files that are missing or cannot be read
+    /// Do not report files that are missing or cannot be read
     #[arg(short = 's', long)]
     pub no_messages: bool,
-    /// Name the file in each row, even if there is only one; BED rows never do
+    /// Name the file in each row, even if there is only one; not for --fasta rows
     #[arg(short = 'H', long, overrides_with = "no_filename")]
     pub with_filename: bool,
     /// Do not name the file in each row
@@ -113,14 +113,14 @@ pub struct OutputArgs {
     /// End each file name with a zero byte, as xargs -0 reads them
     #[arg(short = 'Z', long)]
     pub null: bool,
-    /// Print one JSON object a line
+    /// Print each result as a line of JSON
     #[arg(long)]
     pub json: bool,
     /// When to colour names, numbers and matches; auto heeds NO_COLOR
     #[arg(long, visible_alias = "colour", value_name = "WHEN", default_value = "auto")]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "auto")]
     pub color: Color,
-    /// Pass results on at once from files too, as is always done from a pipe
+    /// Write results as soon as they are found; the default when reading a pipe
     #[arg(long)]
     pub line_buffered: bool,
 }

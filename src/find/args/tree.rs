@@ -26,10 +26,11 @@ pub struct TreeArgs {
     /// Pass over .git, and over what .gitignore files name
     #[arg(long)]
     ignore_vcs: bool,
-    /// What to do with a folder; to read one is an error, and recurse is the same as -r
+    /// For a PATH that is a folder: give an error (read, the default), pass over it (skip), or
+    /// act as -r (recurse)
     #[arg(short, long, value_name = "ACTION", overrides_with_all = ["recursive", "dereference_recursive"])]
     directories: Option<FolderAction>,
-    /// What to do with devices, pipes and sockets [default: skip those that -r meets]
+    /// What to do with devices, pipes and sockets [default: read them, except inside folders with -r]
     #[arg(short = 'D', long, value_name = "ACTION")]
     devices: Option<DeviceAction>,
 }

@@ -12,7 +12,7 @@ use serde::Serialize;
 
 use super::Args;
 use super::args::LINE_FLAGS;
-use super::style::{Detail, text_and_bytes};
+use super::rows::{Detail, text_and_bytes};
 use crate::shell::exit::{self, Outcome};
 
 #[derive(clap::Args)]
@@ -23,13 +23,13 @@ pub struct OccurrenceArgs {
     /// Search both strands of FASTA or FASTQ records, and print BED6 rows
     #[arg(long, group = "occurrences", conflicts_with_all = LINE_FLAGS)]
     fasta: bool,
-    /// With --fasta or --shifts, let up to K letters differ; none may be added or missing
+    /// With --fasta or --shifts, allow up to K substitutions, but no insertions or deletions
     #[arg(long, visible_alias = "max-mismatch", value_name = "K", requires = "occurrences")]
     mismatches: Option<usize>,
     /// With --fasta or --shifts, let an IUPAC code such as R or N match its bases, and U match T
     #[arg(long, requires = "occurrences", conflicts_with = "hex")]
     degenerate: bool,
-    /// Join the end of each file, or of each FASTA record, to its start
+    /// With --fasta or --shifts, join the end of each record or file to its start
     #[arg(long, requires = "occurrences")]
     circular: bool,
     /// With --shifts, read patterns as hexadecimal bytes
@@ -38,7 +38,7 @@ pub struct OccurrenceArgs {
     /// With --fasta, leave out the reverse strand
     #[arg(long)]
     forward_only: bool,
-    /// With --fasta, what the letters stand for [default: judged by the start of each file]
+    /// With --fasta, what the letters stand for [default: guessed from the start of each file]
     #[arg(long)]
     alphabet: Option<Alphabet>,
     /// With --fasta, print seqkit's table, which counts from 1 and has the matched letters

@@ -10,7 +10,7 @@ use serde::Serialize;
 use super::patterns::Patterns;
 use super::{Alphabet, JsonMatched, OccurrenceArgs};
 use crate::find::printer::Format;
-use crate::find::style::{JsonPath, Rows, json_row};
+use crate::find::rows::{JsonPath, Rows, json_row};
 use crate::find::{Args, search_files};
 use crate::shell::exit::{self, Outcome};
 

@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::JsonMatched;
 use super::patterns::Patterns;
 use crate::find::printer::Format;
-use crate::find::style::{Ink, JsonPath, Rows, json_row};
+use crate::find::rows::{Ink, JsonPath, Rows, json_row};
 use crate::find::{Args, search_files};
 use crate::shell::exit::Outcome;
 

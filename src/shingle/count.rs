@@ -13,7 +13,7 @@ use super::strings::{Labelled, Strings, shown};
 use crate::shell::exit::{self, Outcome};
 use crate::shell::output::json_line;
 
-/// Count the strings that have these shingles
+/// Count the strings that have the same shingles as the input
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  ravel shingle count --list 5 --text mississippi\n  ravel shingle count -l 12 --fasta phage.fa\n  ravel shingle count -l 12 --log10 --fasta genome.fa"
@@ -26,10 +26,10 @@ pub struct CountArgs {
     /// Print the count's logarithm to base 10, which works for a count of any size
     #[arg(long)]
     log10: bool,
-    /// After the count, print the first N of them in byte order
+    /// After the count, print the first N such strings in byte order
     #[arg(long, value_name = "N", default_value_t = 0, hide_default_value = true)]
     list: usize,
-    /// Print one JSON object a string
+    /// Print a line of JSON for each string
     #[arg(long)]
     json: bool,
 }
@@ -42,7 +42,7 @@ Examples:
   ravel shingle shortest --text katana
   ravel shingle shortest --fasta genome.fa.gz";
 
-/// Find the least shingle length at which the string is the only one with its shingles
+/// Find the least shingle length at which a string is the only one with its shingles
 #[derive(clap::Args)]
 #[command(
     after_help = SHORTEST_NOTES
@@ -50,7 +50,7 @@ Examples:
 pub struct ShortestArgs {
     #[command(flatten)]
     strings: Strings,
-    /// Print one JSON object a string
+    /// Print a line of JSON for each string
     #[arg(long)]
     json: bool,
 }

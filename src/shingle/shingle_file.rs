@@ -12,9 +12,10 @@ use crate::shell::exit::{self, Outcome};
 use crate::shell::progress::Progress;
 use crate::shell::source::Source;
 
+/// The most bytes in a shingle file. `split` writes none that `decode` would refuse.
 const FILE_LIMIT: u64 = 1 << 31;
 
-/// Print the shingles, sorted, as a shingle file
+/// Print a string's shingles, sorted, in the form that `decode` reads
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  ravel shingle split --text katana\n  ravel shingle split --patch -l 8 notes.txt > notes.shingles"
@@ -24,18 +25,18 @@ pub struct SplitArgs {
     strings: Strings,
     #[command(flatten)]
     length: Length,
-    /// Merge shingles until they have one decoding
+    /// Merge neighbouring shingles until only this string can be rebuilt from them
     #[arg(long)]
     patch: bool,
 }
 
 const DECODE_EXAMPLES: &str = "\
-Exit status: 0 if there is one string, 1 if there are several, 2 if there is none or after an error.
+Exit status: 0 if one string has these shingles, 1 if several do, 2 if none does or after an error.
 
 Examples:
   ravel shingle split --patch --text katana | ravel shingle decode";
 
-/// Rebuild the string from a shingle file
+/// Rebuild a string from the shingles that `split` printed
 #[derive(clap::Args)]
 #[command(after_help = DECODE_EXAMPLES)]
 pub struct DecodeArgs {
@@ -44,7 +45,7 @@ pub struct DecodeArgs {
     file: PathBuf,
 }
 
-/// Draw the de Bruijn graph in Graphviz's DOT, with its cycles in red
+/// Print a string's de Bruijn graph in Graphviz's DOT, with its cycles in red
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  ravel shingle graph --text katana | dot -Tsvg > katana.svg")]
 pub struct GraphArgs {

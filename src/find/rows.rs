@@ -1,4 +1,4 @@
-//! The parts of a row, whichever way a file is searched.
+//! The parts of a row of output that all kinds of search share: names, numbers, colours and JSON.
 
 use std::borrow::Cow;
 use std::io;
@@ -9,6 +9,7 @@ use serde::Serialize;
 use super::Args;
 use super::args::OutputArgs;
 
+/// How much is printed about each file.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Detail {
     Everything,
