@@ -13,6 +13,8 @@
 
 mod fingerprint;
 #[doc(hidden)]
+pub mod interrupt;
+#[doc(hidden)]
 pub mod numbers;
 
 pub use fingerprint::{Fingerprint, FingerprintError, Window};

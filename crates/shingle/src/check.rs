@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use ravel_fingerprint::interrupt::checkpoint;
+
 use crate::cycles::{Arrival, Cycles};
 use crate::error::within;
 use crate::vertices::{BATCH, Vertices};
@@ -64,6 +66,7 @@ impl Checker {
     /// first ambiguity is the answer from then on. At most [`MAX_TEXT_LEN`] vertices are kept.
     pub fn push(&mut self, bytes: &[u8]) -> Result<Option<Ambiguity>, Error> {
         for chunk in bytes.chunks(BATCH) {
+            checkpoint();
             if self.ambiguity.is_none() {
                 within(self.vertices.count(), MAX_TEXT_LEN, "distinct vertices")?;
                 self.ambiguity = self.push_chunk(chunk);

@@ -4,6 +4,8 @@
 //! Vertices are named by Karp, Miller and Rosenberg's method, from pairs of shorter ones, and only
 //! those that are repeated are kept: in a genome, soon a few in a hundred.
 
+use ravel_fingerprint::interrupt::checkpoint;
+
 use crate::Error;
 use crate::check::Walk;
 use crate::error::check_text_len;
@@ -25,6 +27,7 @@ pub fn shortest_unique_len(text: &[u8]) -> Result<usize, Error> {
     let mut names = ambiguous.names(text.len());
     let mut unique_len = None;
     while unique_len != Some(ambiguous.len + 1) {
+        checkpoint();
         let len = unique_len.map_or(2 * ambiguous.len, |unique| ambiguous.len.midpoint(unique));
         let longer = ambiguous.lengthened(len, &names);
         if longer.is_unique() {

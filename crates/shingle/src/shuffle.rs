@@ -10,6 +10,7 @@
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
+use ravel_fingerprint::interrupt::checkpoint_at;
 
 use crate::error::{check_shingle_len, check_text_len};
 use crate::wilson::Exits;
@@ -82,6 +83,7 @@ impl Walks {
         exits.draw_tree(rng, |branch| last_exits[branch.vertex as usize] = branch.exit);
         let mut next_exits = Vec::with_capacity(last_exits.len());
         for (vertex, last_exit) in exits.vertices().zip(last_exits) {
+            checkpoint_at(vertex as usize);
             let mut free = exits.leaving(vertex);
             if vertex != exits.root {
                 free.end -= 1;
@@ -91,7 +93,8 @@ impl Walks {
             exits.targets[free].shuffle(rng);
         }
         let (mut text, mut vertex) = (self.start_spelling.clone(), self.start as usize);
-        text.extend((0..exits.targets.len()).map(|_| {
+        text.extend((0..exits.targets.len()).map(|step| {
+            checkpoint_at(step);
             next_exits[vertex] += 1;
             vertex = exits.targets[next_exits[vertex] as usize - 1] as usize;
             self.last_bytes[vertex]

@@ -2,6 +2,7 @@
 //!
 //! Vertices with a delimiter are left out: each is met once, so none can bear on a cycle.
 
+use ravel_fingerprint::interrupt::checkpoint;
 use ravel_fingerprint::{Fingerprint, Window};
 
 use crate::Error;
@@ -24,6 +25,7 @@ pub fn walk(text: &[u8], shingle_len: usize) -> Result<Vec<u32>, Error> {
     let mut walk = Vec::with_capacity(text.len() + 1);
     walk.extend(vertices.current());
     for batch in text.chunks(BATCH) {
+        checkpoint();
         vertices.prepare(batch);
         walk.extend(batch.iter().filter_map(|&byte| vertices.push(byte)));
     }

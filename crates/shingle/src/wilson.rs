@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use rand::Rng;
+use ravel_fingerprint::interrupt::checkpoint_at;
 
 use crate::vertices::visits;
 
@@ -62,6 +63,7 @@ impl Exits {
         places[self.root as usize] = IN_TREE;
         let mut path: Vec<Branch> = Vec::new();
         for mut vertex in self.vertices().rev() {
+            checkpoint_at(vertex as usize);
             while places[vertex as usize] != IN_TREE {
                 let (place, exits) = (places[vertex as usize] as usize, self.leaving(vertex));
                 let earlier = path.get(place).filter(|branch| branch.vertex == vertex);

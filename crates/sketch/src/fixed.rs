@@ -4,6 +4,8 @@
 //! and removing one gives it a pole, so the two cancel, in any order. Numerators and denominators
 //! are kept apart, since dividing costs as much as a hundred products.
 
+use ravel_fingerprint::interrupt::checkpoint;
+
 use crate::characteristic::{Interpolation, MAX_SIZE, SPARE_POINTS, add_root, points};
 use crate::field::Word;
 use crate::scheme::Coding;
@@ -189,6 +191,7 @@ impl<W: Word> Fractions<W> {
     fn differences(&self, size: i64) -> Option<Vec<Difference>> {
         let mut interpolation = Interpolation::new(self.coding.field, size);
         for ((&point, &above), &below) in self.points.iter().zip(&self.above).zip(&self.below) {
+            checkpoint();
             interpolation.add_point(point, above, below);
         }
         interpolation.is_verified().then(|| interpolation.differences())?

@@ -1,5 +1,7 @@
 //! Polynomials over a [`Field`]: lowest coefficient first, with no zero on top.
 
+use ravel_fingerprint::interrupt::checkpoint;
+
 use crate::field::{Field, TWO_ADICITY, Word};
 
 /// Below this length, long multiplication beats the transform.
@@ -54,6 +56,7 @@ pub fn divide<W: Word>(
 
 pub fn gcd<W: Word>(field: Field<W>, mut a: Polynomial<W>, mut b: Polynomial<W>) -> Polynomial<W> {
     while !b.is_empty() {
+        checkpoint();
         let remainder = divide(field, a, &b).1;
         (a, b) = (b, remainder);
     }

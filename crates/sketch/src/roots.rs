@@ -4,6 +4,8 @@
 //! The power here is a root of unity of order 2^16, so that one costly exponentiation gives 16 bits
 //! to split by, instead of one.
 
+use ravel_fingerprint::interrupt::checkpoint;
+
 use crate::field::{Field, TWO_ADICITY, Word};
 use crate::mix;
 use crate::polynomial::{self, Multiplier, Polynomial, TRANSFORM_LEN, divide, gcd, trimmed};
@@ -117,6 +119,7 @@ impl<'a, W: Word> Ring<'a, W> {
     }
 
     fn reduce(&self, mut a: Polynomial<W>) -> Polynomial<W> {
+        checkpoint();
         let degree = self.modulus.len() - 1;
         let Some([reciprocal, modulus]) = self.transforms.as_ref().filter(|_| a.len() > degree)
         else {

@@ -2,6 +2,8 @@
 
 use std::fmt::{self, Display};
 
+use ravel_fingerprint::interrupt::checkpoint;
+
 use crate::engine::Shortener;
 use crate::format::write_word;
 use crate::moves::Move;
@@ -105,6 +107,7 @@ fn compile(
         let mut values = vec![Word::new(); count];
         generators.iter().enumerate().for_each(|(place, &g)| values[g] = vec![Letter::new(place)]);
         let mut evaluate = |values: &[Word], word: &Word| {
+            checkpoint();
             budget = budget.checked_sub(word.iter().map(|x| values[x.generator()].len()).sum())?;
             Some(shorten(substitute(&alphabet, values, word)))
         };

@@ -5,6 +5,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use ravel_fingerprint::interrupt::checkpoint;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::paper::{Matcher, Skip};
@@ -113,7 +114,7 @@ pub struct Monitor {
 
 impl Monitor {
     /// A monitor that stops by itself when `limit` has passed.
-    pub(crate) fn with_time_limit(limit: Duration) -> Self {
+    pub fn with_time_limit(limit: Duration) -> Self {
         Self { deadline: Instant::now().checked_add(limit), ..Self::default() }
     }
 
@@ -124,6 +125,7 @@ impl Monitor {
 
     /// Whether [`stop`](Self::stop) has been called.
     pub fn is_stopped(&self) -> bool {
+        checkpoint();
         self.stopped.load(Ordering::Relaxed)
             || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }

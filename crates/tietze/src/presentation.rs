@@ -49,6 +49,11 @@ pub struct Size {
 }
 
 impl Presentation {
+    /// The most generators that a text may declare.
+    pub const MAX_GENERATORS: usize = crate::format::MAX_GENERATORS;
+    /// The most letters that a text may have once it is multiplied out.
+    pub const MAX_LETTERS: usize = crate::format::MAX_LETTERS;
+
     /// Checks that the names are distinct identifiers and that the relators use no others.
     pub fn new(generators: Vec<String>, relators: Vec<Word>) -> Result<Self, PresentationError> {
         let mut seen = FxHashSet::default();

@@ -15,6 +15,8 @@
 //! down by one `xor` and one count of bits, on a word that holds the gram and the letters around
 //! it. That count never exceeds the true mismatches, so it loses no match.
 
+use ravel_fingerprint::interrupt::checkpoint_at;
+
 use super::packing::{BASE_BITS, OTHER_BITS, Packing};
 use super::plan::{Part, TablePlan};
 use super::sites::{Crowded, Proposals};
@@ -86,6 +88,7 @@ impl SeedTable {
         let for_each_entry = |visit: &mut dyn FnMut(u32, &[u32])| {
             let mut variants = Vec::new();
             for ((pattern, Part { offset, mismatches }), seed) in parts().zip(0..) {
+                checkpoint_at(seed as usize);
                 let letters = &patterns.get(pattern)[offset..][..gram_len];
                 list_variants(packing, letters, mismatches, &mut variants);
                 visit(seed, &variants);

@@ -1,5 +1,7 @@
 //! Dropping the vertices that leave no choice, which in a genome are nearly all.
 
+use ravel_fingerprint::interrupt::checkpoint;
+
 use crate::vertices::{renumber, visits};
 
 /// Contraction goes on while it halves the walk, and otherwise for this many steps.
@@ -21,6 +23,7 @@ pub fn contract(walk: &[u32]) -> SpanningTrees {
     walk.dedup();
     let (mut factors, mut steps, mut idle_rounds) = (Vec::new(), 0, 0);
     while idle_rounds < 2 && steps < CONTRACTION_STEPS {
+        checkpoint();
         let before = walk.len();
         renumber(&mut walk);
         let (degrees, root) = (visits(&walk[1..]), walk[0]);

@@ -9,6 +9,7 @@
 use std::f64::consts::LN_2;
 
 use num_bigint::BigUint;
+use ravel_fingerprint::interrupt::checkpoint;
 use ravel_fingerprint::numbers::mix;
 use ravel_sketch::field::Field;
 
@@ -107,6 +108,7 @@ pub fn large_divisor(plan: &Plan, bits: u64) -> BigUint {
     let mut remainder: Vec<i64> = (0..size).map(|row| random(row) as i64).collect();
     let (mut sum, mut modulus) = (BigUint::ZERO, BigUint::from(1u8));
     while modulus.bits() <= numerator_bits + bits + 1 {
+        checkpoint();
         let mut digits: Vec<u64> = remainder.iter().map(|&rest| field.enter_signed(rest)).collect();
         factors.solve(&mut digits);
         digits.iter_mut().for_each(|digit| *digit = field.leave(*digit));
@@ -129,6 +131,7 @@ fn denominator(residue: BigUint, modulus: BigUint, numerator_bits: u64) -> BigUi
     // Each remainder is the residue times its multiplier, up to the sign.
     let (mut remainders, mut multipliers) = ([modulus, residue], [0u8, 1].map(BigUint::from));
     while remainders[1].bits() > numerator_bits {
+        checkpoint();
         let quotient = &remainders[0] / &remainders[1];
         remainders[0] -= &quotient * &remainders[1];
         multipliers[0] += quotient * &multipliers[1];

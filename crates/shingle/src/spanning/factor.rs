@@ -6,6 +6,7 @@
 use std::cmp::Ordering;
 use std::mem::take;
 
+use ravel_fingerprint::interrupt::{checkpoint, checkpoint_at};
 use ravel_sketch::field::Field;
 
 use super::plan::{Lists, MAX_DENSE, Plan};
@@ -116,6 +117,7 @@ impl<'a, N: Numbers> Factors<'a, N> {
         let (plan, numbers) = (self.plan, self.numbers);
         let mut row = vec![N::Value::default(); plan.rows.len()];
         for (index, entries) in plan.rows.iter().enumerate() {
+            checkpoint_at(index);
             entries.iter().for_each(|&(column, entry)| row[column as usize] = numbers.of(entry));
             for &pivot in &plan.lower.columns[plan.lower.range(index)] {
                 let (pivot, above) = (pivot as usize, plan.upper.range(pivot as usize));
@@ -144,6 +146,7 @@ impl<'a, N: Numbers> Factors<'a, N> {
         let (numbers, sparse) = (self.numbers, self.plan.sparse);
         let mut columns: Vec<_> = (0..self.dense.len()).map(Vec::with_capacity).collect();
         for (group, rows) in self.dense.chunks_mut(ROWS_AT_ONCE).enumerate() {
+            checkpoint();
             for (j, column) in columns.iter_mut().enumerate() {
                 for (row, i) in rows.iter_mut().zip(group * ROWS_AT_ONCE..) {
                     row[j] = numbers.minus(row[j], numbers.dot(&row[..i.min(j)], column));

@@ -8,6 +8,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
+use ravel_fingerprint::interrupt::checkpoint;
 use rustc_hash::FxHashSet;
 
 const MAX_VERTICES: usize = 1 << 18;
@@ -128,6 +129,7 @@ impl Elimination {
         let mut cheapest: BinaryHeap<_> =
             (0..size as u32).map(|vertex| Reverse((self.cost(vertex), vertex))).collect();
         while let Some(Reverse((cost, vertex))) = cheapest.pop() {
+            checkpoint();
             if self.is_gone[vertex as usize] || cost != self.cost(vertex) {
                 continue;
             }

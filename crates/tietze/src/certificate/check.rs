@@ -6,6 +6,8 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
+use ravel_fingerprint::interrupt::checkpoint;
+
 use super::{Header, MAGIC, VERSION};
 use crate::presentation::Presentation;
 use crate::word::Letter;
@@ -74,6 +76,7 @@ pub fn verify(input: &Presentation, certificate: &str) -> Result<Presentation, C
     let (mut group, mut claim) = (Group::new(input), Claim::default());
     while let Some((line, fields)) = lines.next() {
         last = line;
+        checkpoint();
         let outcome = match fields[..] {
             ["end"] if lines.next().is_some() => Err("there is more after `end`".to_owned()),
             ["end"] => return claim.check(&group, input).map_err(|message| fault(line, &message)),

@@ -33,7 +33,7 @@ pub(crate) use write::write_word;
 
 /// The most letters that an input may have once its powers and commutators are multiplied out.
 pub(crate) const MAX_LETTERS: usize = 20_000_000;
-const MAX_GENERATORS: usize = 2_000_000;
+pub(crate) const MAX_GENERATORS: usize = 2_000_000;
 const MAX_NESTING: usize = 200;
 
 /// A syntax that can be read.

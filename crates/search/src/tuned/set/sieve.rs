@@ -13,6 +13,8 @@
 //! They write each candidate to the end of a list, and add the answer, 0 or 1, to the list's
 //! length.
 
+use ravel_fingerprint::interrupt::checkpoint_at;
+
 use super::batch::Candidate;
 use super::hash::{GramHasher, WORD};
 use super::members::{MAX_CLASSES, Members};
@@ -53,6 +55,7 @@ impl Sieve {
         let mut words = vec![0; size / u64::BITS as usize];
         let hash_shift = u64::BITS - words.len().ilog2() - 2 * BIT_NUMBER_BITS;
         for &index in &members.indexes {
+            checkpoint_at(index as usize);
             let (offset, hasher) = grams[members.class_of(members.patterns.get(index))];
             let gram = &members.patterns.bytes[members.patterns.start(index) + offset..];
             let (word, [first, second]) = locate(hasher.hash(gram), hash_shift);

@@ -19,6 +19,8 @@
 
 use std::hash::{BuildHasher, RandomState};
 
+use ravel_fingerprint::interrupt::checkpoint;
+
 use super::hash::{MULTIPLIERS, WORD, first_word};
 use super::members::{MAX_CLASSES, Members};
 use crate::case::Case;
@@ -113,6 +115,7 @@ impl Trie {
         let mut edges = Vec::new();
         while !walks.is_empty() {
             for walks in walks.chunks_mut(FETCHED_AT_ONCE) {
+                checkpoint();
                 edges.extend(walks.iter().map(|walk| trie.next_edge(walk, patterns)));
                 fetch(edges.iter().map(|edge| trie.slots[edge.slot].parent));
                 for (walk, edge) in walks.iter_mut().zip(edges.drain(..)) {
