@@ -10,8 +10,9 @@
 //!   and the more of it there is, the longer they get. So a run counts only if it is too long for
 //!   the amount of other Chinese in the text.
 //!
-//! The last two are guesses, so they lead to a note and never to an error. A few bytes of plain
-//! text without these signs cannot be told from a Chinese word.
+//! A search gets a note for any of these. A plain [`Stream`] has no notes, and fails on those that
+//! leave next to no doubt: damage, and the line feed at the end. A few bytes of plain text without
+//! these signs cannot be told from a Chinese word.
 
 use std::io::{self, BufRead, Read};
 
@@ -50,6 +51,11 @@ impl<'a> CheckedUtf16<'a> {
                 notes.add(Note::PartlyUtf16);
             }
             None if self.units.is_cut_off() => return Err(Damage::CutOff { format: FORMAT }.into()),
+            // With the high byte first, this is also how a text that ends in `上` looks.
+            None if self.units.ends_in_plain_line() && !self.units.is_big_endian => {
+                let cause = "plain text follows it".to_owned();
+                return Err(Damage::Corrupt { format: FORMAT, cause }.into());
+            }
             _ => {}
         }
         Ok(0)
@@ -123,16 +129,19 @@ impl Units {
         self.half.is_some() || is_high_surrogate(self.latest[0])
     }
 
-    /// Asked at the end, since Chinese that comes later explains an early run.
-    fn has_plain_text(&self) -> bool {
+    fn ends_in_plain_line(&self) -> bool {
         let [[low, high], [_, high_before]] = self.latest.map(u16::to_le_bytes);
-        let ends_in_line_feed = if self.is_big_endian {
+        if self.is_big_endian {
             low == b'\n' && high != 0
         } else {
             // In Gurmukhi and Gujarati, every character ends in that byte.
             high == b'\n' && high_before != b'\n'
-        };
-        ends_in_line_feed
+        }
+    }
+
+    /// Asked at the end, since Chinese that comes later explains an early run.
+    fn has_plain_text(&self) -> bool {
+        self.ends_in_plain_line()
             || CHANCE_OF_PLAIN.saturating_pow(self.longest_run) > MARGIN * (self.others + 1)
     }
 }

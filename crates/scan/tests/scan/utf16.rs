@@ -47,6 +47,17 @@ fn plain_text_that_was_appended_is_noted() {
 }
 
 #[test]
+fn a_stream_refuses_a_plain_last_line_but_no_real_text() {
+    let read = |bytes: &[u8]| std::io::read_to_string(Stream::new(bytes).unpacked().unwrap());
+    let error = read(&[&log(u16::to_le_bytes)[..], b"ok\r\n"].concat()).unwrap_err();
+    assert!(error.to_string().contains("plain text follows it"), "{error}");
+    for (text, order) in ["晚上", "ਪੰਜਾਬੀ"].iter().flat_map(|text| ORDERS.map(|order| (text, order)))
+    {
+        assert!(read(&[log(order), encoded(text, order)].concat()).unwrap().ends_with(text));
+    }
+}
+
+#[test]
 fn real_text_gets_no_note() {
     let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(0);
     let chinese: String = (0..200_000).map(|_| rng.random_range('\u{4e00}'..'\u{9fa6}')).collect();
