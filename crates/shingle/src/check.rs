@@ -114,9 +114,12 @@ impl Walk {
         None
     }
 
-    /// One vertex stands at `entered` and `intruded`, and another, or the same, at both ends of a
-    /// cycle around `entered`. So two stretches lead from the one to the other, by different last
-    /// edges.
+    /// The two parts to exchange, after an intrusion at position `intruded` on a vertex that its cycle
+    /// had entered at `entered`.
+    ///
+    /// Some cycle has `entered` within it, and has one vertex at both its `start` and its `end`. So
+    /// `start..entered` and `end..intruded` lead from that vertex to the same other one, and can
+    /// change places. Their last edges differ, so the string changes.
     #[cold]
     fn swap(&self, entered: u64, intruded: u64) -> Ambiguity {
         let around = self.closed.iter().find(|&&(start, end)| start < entered && entered <= end);

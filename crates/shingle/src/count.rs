@@ -10,7 +10,7 @@ use std::f64::consts::LN_10;
 use num_bigint::BigUint;
 
 use crate::graph::{Edge, Graph};
-use crate::spanning::{self, SpanningTrees};
+use crate::spanning::{self, Contracted};
 use crate::vertices::{self, visits};
 use crate::{Checker, Error};
 
@@ -81,7 +81,7 @@ impl Formula {
             return Ok(None);
         }
         let walk = vertices::walk(text, shingle_len)?;
-        let SpanningTrees { factors, core } = spanning::contract(&walk);
+        let Contracted { factors, core } = spanning::contract(&walk);
         let orders = visits(&walk).into_iter().map(|visits| (visits.saturating_sub(1), 1));
         let equal = edges(text, &walk).into_iter().map(|edge| (edge.copies, -1));
         let mut exponents = vec![0i64; walk.len() + 1];

@@ -1,9 +1,22 @@
-//! The paper's Algorithm 2, in linear time.
+//! Whether a walk is the only one over its edges: the paper's Algorithm 2, in linear time.
 //!
-//! A walk is the only one over its edges until it enters a vertex that lies on a cycle by another
-//! edge than the cycle's own. The paper marks a new cycle by scanning back over the whole of it,
-//! inner cycles included, which is quadratic on `x1..xk xk..x1`. Here the vertices on no cycle yet
-//! stand on a stack, and closing a cycle only lowers the stack's top.
+//! A string is a walk in its de Bruijn graph, with a shingle for each edge. Another string has the same
+//! shingles exactly if another walk has the same edges. That becomes so at the first *intrusion*: the
+//! walk enters a vertex that lies on a cycle, by another edge than the cycle's own. For `katana`, with
+//! shingles of two letters:
+//!
+//! | Arrival | By | What happens | Stack |
+//! |---|---|---|---|
+//! | `k`, `a`, `t` | | each is new | `k a t` |
+//! | `a` | `ta` | the cycle `a t a` closes | `k` |
+//! | `n` | `an` | it is new | `k n` |
+//! | `a` | `na` | an intrusion, for the cycle enters `a` by `ta` | |
+//!
+//! Indeed the loops `ata` and `ana` can change places, which gives `kanata`.
+//!
+//! The invariant: the stack holds the vertices that have been seen and are on no cycle, in the order
+//! of their visits. A return to one of them puts it and all above it on a cycle. That only lowers the
+//! top, so it takes constant time, and is easy to undo. `docs/papers.md` says how the paper differs.
 
 const UNSEEN: u32 = u32::MAX;
 

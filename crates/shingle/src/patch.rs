@@ -1,8 +1,18 @@
 //! Step 4 of Protocol 1: merging shingles until there is one decoding.
 //!
-//! The paper's Algorithm 3 does not count a cycle that is walked again, and so leaves `aaaba`
-//! ambiguous. Here each arrival is logged, and an intrusion undoes the one before it and merges the
-//! two shingles. Each is undone once at most, so the time is linear.
+//! The shingles go through [`Cycles`] in order. When one intrudes on a cycle, the shingle before it is
+//! taken back, and the two are tried as one longer shingle. That skips the vertex between them. For
+//! `katana`, after `ka`, `at`, `ta` and `an`:
+//!
+//! | Tried | What happens |
+//! |---|---|
+//! | `na` | It intrudes on the cycle `a t a`, so `an` is taken back. |
+//! | `ana` | It intrudes too, so `ta` is taken back, and the cycle with it. |
+//! | `tana` | It closes a cycle, and stays. The result is `ka`, `at`, `tana`. |
+//!
+//! The invariant: the shingles in the log spell the text so far, with no intrusion. Each arrival is
+//! taken back once at most, so the time is linear. `docs/papers.md` says how the paper's Algorithm 3
+//! differs.
 
 use std::ops::Range;
 

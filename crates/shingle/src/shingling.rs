@@ -14,11 +14,15 @@ use crate::vertices;
 /// A byte plus one, or the delimiter.
 pub type Symbol = u16;
 pub const DELIMITER: Symbol = 0;
+/// Enough for 256 bytes and the delimiter.
+pub const SYMBOL_BITS: u32 = 9;
 
 const MAX_SYMBOLS: usize = 1 << 31;
 
 /// Up to this many shingles, and orders of them, are tried when two orders spell one string.
 const ORDERS_TRIED: usize = 1000;
+/// An error shows two decodings from this many bytes before they part.
+const LEAD_IN: usize = 20;
 
 pub fn padded(text: &[u8], shingle_len: usize) -> Vec<Symbol> {
     let padding = std::iter::repeat_n(DELIMITER, shingle_len - 1);
@@ -104,9 +108,10 @@ impl Shingling {
         shingles: Vec<(Range<usize>, u32)>,
     ) -> Self {
         // The first few symbols ride along, so that most comparisons touch no other memory.
+        const HEAD: usize = (u64::BITS / SYMBOL_BITS) as usize;
         let head = |range: &Range<usize>| {
-            let symbols = symbols[range.clone()].iter().chain(&[0; 7]).take(7);
-            symbols.fold(0, |head, &symbol| head << 9 | u64::from(symbol))
+            let symbols = symbols[range.clone()].iter().chain(&[0; HEAD]).take(HEAD);
+            symbols.fold(0, |head, &symbol| head << SYMBOL_BITS | u64::from(symbol))
         };
         let mut keyed: Vec<_> =
             shingles.into_iter().map(|shingle| (head(&shingle.0), shingle)).collect();
@@ -201,7 +206,7 @@ impl Shingling {
     fn ensure_spells(&self, labels: &[u32], text: &[u8]) -> Result<(), Error> {
         let other = self.spell(labels)?;
         let Some(at) = text.iter().zip(&other).position(|(a, b)| a != b) else { return Ok(()) };
-        let from = at.saturating_sub(20);
+        let from = at.saturating_sub(LEAD_IN);
         let [one, another] = [text, &other].map(|text| Shown(&padded(&text[from..], 1)).briefly());
         let place = if from > 0 { format!(" from byte {from} on") } else { String::new() };
         Err(Error::Ambiguous(format!("they spell both `{one}` and `{another}`{place}")))

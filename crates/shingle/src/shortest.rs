@@ -1,8 +1,16 @@
 //! The least shingle length at which a string is uniquely decodable.
 //!
-//! Longer shingles determine shorter ones, so the length can be found by doubling and bisection.
-//! Vertices are named by Karp, Miller and Rosenberg's method, from pairs of shorter ones, and only
-//! those that are repeated are kept: in a genome, soon a few in a hundred.
+//! Longer shingles determine shorter ones. So a string that is unique at one length is unique at all
+//! greater ones, and doubling and then bisection find the least. Lengths here are those of vertices,
+//! one less than those of shingles: `katana` is ambiguous with vertices of 1 byte and unique with 2, so
+//! the answer is 3.
+//!
+//! Long vertices are never spelled out. As in Karp, Miller and Rosenberg's method, each is named by
+//! the two shorter ones at its ends: in `banana`, `ana` is the pair of `an` and `na`. Only repeated
+//! vertices are kept, for no other can close a cycle or be intruded on. In a genome they soon are few.
+//!
+//! The invariant: the string is ambiguous at the length whose names we hold, and the next length to try
+//! is at most twice that. So two known vertices always cover a new one.
 
 use ravel_fingerprint::interrupt::checkpoint;
 
@@ -37,6 +45,7 @@ pub fn shortest_unique_len(text: &[u8]) -> Result<usize, Error> {
             ambiguous = longer;
         }
     }
+    // The next length of vertex is unique, and a shingle is one byte longer still.
     Ok(ambiguous.len + 2)
 }
 
@@ -76,7 +85,8 @@ impl Repeats {
     fn is_unique(&self) -> bool {
         let (mut walk, mut previous) = (Walk::default(), None);
         self.repeated.iter().all(|&(at, name)| {
-            // A way through a vertex that is not repeated is like no other.
+            // An edge from a repeated vertex is named by that vertex. One from any other occurs only
+            // once, so it gets a name that no vertex has.
             let edge = match previous.replace((at, name)) {
                 Some((before, from)) if before + 1 == at => u64::from(from),
                 _ => 1 << 32 | u64::from(at),

@@ -36,7 +36,7 @@ pub fn shuffles(
     let mut source = match shingle_len {
         1 => Source::Bytes(text.to_vec()),
         _ if shingle_len >= text.len() => Source::Only(text.to_vec()),
-        _ => Source::Walks(Walks::new(text, shingle_len)?),
+        _ => Source::Shuffler(Shuffler::new(text, shingle_len)?),
     };
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
     Ok(std::iter::repeat_with(move || match &mut source {
@@ -45,7 +45,7 @@ pub fn shuffles(
             text.shuffle(&mut rng);
             text.clone()
         }
-        Source::Walks(walks) => walks.draw(&mut rng),
+        Source::Shuffler(shuffler) => shuffler.draw(&mut rng),
     }))
 }
 
@@ -53,10 +53,10 @@ enum Source {
     Only(Vec<u8>),
     /// Any order of the bytes will do.
     Bytes(Vec<u8>),
-    Walks(Walks),
+    Shuffler(Shuffler),
 }
 
-struct Walks {
+struct Shuffler {
     exits: Exits,
     start: u32,
     start_spelling: Vec<u8>,
@@ -64,7 +64,7 @@ struct Walks {
     last_bytes: Vec<u8>,
 }
 
-impl Walks {
+impl Shuffler {
     fn new(text: &[u8], shingle_len: usize) -> Result<Self, Error> {
         let mut walk = vertices::walk(text, shingle_len)?;
         vertices::renumber(&mut walk);

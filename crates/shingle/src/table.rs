@@ -74,7 +74,8 @@ impl Table {
     }
 }
 
-/// Fingerprints of strings that differ in their last byte are neighbours, so they are spread.
+/// Fingerprints of strings that differ in their last byte are neighbours, so they are spread, by
+/// multiplying with 2^64 over the golden ratio.
 fn tag(hash: u64) -> u32 {
     (hash.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32
 }

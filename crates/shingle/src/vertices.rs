@@ -13,6 +13,8 @@ use crate::table::Table;
 pub const BATCH: usize = 512;
 /// A direct table of this many places for each byte is no larger than the hash table may get.
 const PLACES_PER_BYTE: usize = 4;
+/// The recent bytes are cut back only after this many more than two vertices, so that it is seldom.
+const RECENT_SLACK: usize = 4096;
 
 /// The vertices of `text` in order. Shingle `i` runs from the `i`th to the next.
 pub fn walk(text: &[u8], shingle_len: usize) -> Result<Vec<u32>, Error> {
@@ -145,7 +147,7 @@ impl Vertices {
     }
 
     fn push_hashed(&mut self, byte: u8) {
-        if self.recent.len() >= 2 * self.len + 4096 {
+        if self.recent.len() >= 2 * self.len + RECENT_SLACK {
             self.recent.drain(..self.recent.len() - self.len);
         }
         self.hash = match self.recent.len().checked_sub(self.len) {

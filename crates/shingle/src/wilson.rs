@@ -1,8 +1,11 @@
 //! A uniformly random spanning tree that leads to the end of a walk, by Wilson's method.
 //!
-//! From a vertex outside the tree, walk at random until the tree is met, and rub out each loop as
-//! it closes: `a b c b d` leaves `a b d`. What is left joins the tree. Every tree is equally likely,
-//! whatever the order of the starting points.
+//! Such a tree chooses one exit for each vertex but the root, so that the exits lead from everywhere to
+//! the root. It starts as the root alone. From a vertex outside it, walk at random until the tree is
+//! met, and rub out each loop as it closes: `a b c b d` leaves `a b d`. What is left joins the tree.
+//!
+//! The invariant: the path has no vertex twice, and ends in the tree, so adding it leaves a tree. Wilson
+//! showed that every tree is then equally likely, whatever the order of the starting points.
 
 use std::ops::Range;
 

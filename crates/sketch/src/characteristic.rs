@@ -1,11 +1,24 @@
 //! The characteristic-polynomial method.
 //!
-//! A multiset is the polynomial with its elements as roots. In the ratio of two such polynomials
-//! the common elements cancel: {1, 2, 3} over {2, 3, 4} is (x - 1) / (x - 4). So a few values of
-//! each determine the ratio, and its roots and poles are the difference.
+//! A multiset stands for the polynomial with its elements as roots. In the ratio of two such
+//! polynomials the common elements cancel. So a few values of each determine the ratio, however large
+//! the multisets are, and its roots and poles are the difference:
 //!
-//! Minsky, Trachtenberg and Zippel solve a linear system in O(d³). Here the ratio is interpolated
-//! point by point, as in the Welch-Berlekamp decoder, which takes O(d²) and needs no guess at d.
+//! ```text
+//!                                           x = 5    x = 6
+//! {1, 2, 3}    (x - 1)(x - 2)(x - 3)          24       60
+//! {2, 3, 4}    (x - 2)(x - 3)(x - 4)           6       24
+//! ratio        (x - 1) / (x - 4)             4/1      5/2
+//! ```
+//!
+//! Minsky, Trachtenberg and Zippel find the ratio from a linear system, in O(d³) for d differences.
+//! Here it is interpolated point by point, as in the Welch-Berlekamp decoder. That takes O(d²), and
+//! needs no guess at d.
+//!
+//! The invariant: [`Interpolation`] holds two fractions that agree with the ratio at all points so
+//! far, and every other such fraction is a combination of them. Each point makes one of the two a
+//! degree larger. Once the simpler one is the true ratio it is never wrong again, so only the other
+//! grows. It is believed when it has predicted [`VERIFICATION_POINTS`] points in a row.
 
 use std::io::Read;
 use std::ops::Range;
@@ -128,7 +141,8 @@ impl<W: Word> Solve for Ratios<W> {
 struct Fraction<W> {
     above: Polynomial<W>,
     below: Polynomial<W>,
-    /// The larger of the two degrees, the second raised by the difference of the sizes.
+    /// How far from simple it is: the degree above, or the degree below plus the difference of the
+    /// sizes, whichever is larger. For the true ratio the two are equal.
     rank: i64,
 }
 
@@ -163,6 +177,8 @@ impl<W: Word> Interpolation<W> {
         });
         let [guess, other] = &mut self.basis;
         self.points_predicted = if guess_error == W::ZERO { self.points_predicted + 1 } else { 0 };
+        // Both must come to agree at this point. A multiple of a wrong guess cancels the other's error.
+        // The one that is still wrong is multiplied by `x - point`, above and below.
         let failed = if guess_error == W::ZERO {
             other
         } else {

@@ -40,16 +40,16 @@ pub struct Sketch {
 
 #[derive(Clone, Debug)]
 enum Values {
-    Narrow(Fractions<u64>),
-    Wide(Fractions<u128>),
+    Narrow(Quotients<u64>),
+    Wide(Quotients<u128>),
 }
 
-/// Evaluates `$body` with the [`Fractions`] of either width.
-macro_rules! with_fractions {
-    ($values:expr, |$fractions:ident| $body:expr) => {
+/// Evaluates `$body` with the [`Quotients`] of either width.
+macro_rules! with_quotients {
+    ($values:expr, |$quotients:ident| $body:expr) => {
         match $values {
-            Values::Narrow($fractions) => $body,
-            Values::Wide($fractions) => $body,
+            Values::Narrow($quotients) => $body,
+            Values::Wide($quotients) => $body,
         }
     };
 }
@@ -66,9 +66,9 @@ impl Sketch {
         }
         let (scheme, len) = (Scheme::new(Method::Polynomial, bits, seed)?, capacity + SPARE_POINTS);
         let values = if scheme.is_wide() {
-            Values::Wide(Fractions::new(scheme.coding(), len))
+            Values::Wide(Quotients::new(scheme.coding(), len))
         } else {
-            Values::Narrow(Fractions::new(scheme.coding(), len))
+            Values::Narrow(Quotients::new(scheme.coding(), len))
         };
         Ok(Self { scheme, size: 0, values })
     }
@@ -80,14 +80,14 @@ impl Sketch {
 
     /// The most differences, repeats counted, that [`decode`](Self::decode) recovers.
     pub fn capacity(&self) -> usize {
-        with_fractions!(&self.values, |fractions| fractions.points.len() - SPARE_POINTS)
+        with_quotients!(&self.values, |quotients| quotients.points.len() - SPARE_POINTS)
     }
 
     /// Adds one copy of `element`, in time linear in the capacity.
     pub fn add(&mut self, element: u64) -> Result<(), Error> {
         self.scheme.check_elements(&[element])?;
         self.size = self.size.saturating_add(1);
-        with_fractions!(&mut self.values, |it| {
+        with_quotients!(&mut self.values, |it| {
             add_root(it.coding.field, &it.points, &mut it.above, element)
         });
         Ok(())
@@ -97,7 +97,7 @@ impl Sketch {
     pub fn remove(&mut self, element: u64) -> Result<(), Error> {
         self.scheme.check_elements(&[element])?;
         self.size = self.size.saturating_sub(1);
-        with_fractions!(&mut self.values, |it| {
+        with_quotients!(&mut self.values, |it| {
             add_root(it.coding.field, &it.points, &mut it.below, element)
         });
         Ok(())
@@ -109,7 +109,7 @@ impl Sketch {
     pub fn merge(&mut self, other: &Self) -> Result<(), Error> {
         let mut opposite = other.clone();
         opposite.size = opposite.size.saturating_neg();
-        with_fractions!(&mut opposite.values, |it| std::mem::swap(&mut it.above, &mut it.below));
+        with_quotients!(&mut opposite.values, |it| std::mem::swap(&mut it.above, &mut it.below));
         self.add_all(&opposite)
     }
 
@@ -132,7 +132,7 @@ impl Sketch {
         if self.size.unsigned_abs() > self.capacity() as u64 {
             return None;
         }
-        let mut differences = with_fractions!(&self.values, |it| it.differences(self.size))?;
+        let mut differences = with_quotients!(&self.values, |it| it.differences(self.size))?;
         differences.sort_unstable();
         differences.iter().all(|one| self.scheme.fits(one.element)).then_some(differences)
     }
@@ -145,7 +145,7 @@ impl Sketch {
         for number in [self.scheme.seed, self.capacity() as u64, wire::zigzag(self.size)] {
             wire::put_varint(&mut bytes, number);
         }
-        with_fractions!(&self.values, |fractions| fractions.write(&mut bytes));
+        with_quotients!(&self.values, |quotients| quotients.write(&mut bytes));
         bytes
     }
 
@@ -159,7 +159,7 @@ impl Sketch {
         let (seed, capacity, size) = (number()?, number()?, wire::unzigzag(number()?));
         let mut sketch = Self::new(bits.into(), capacity.try_into().unwrap_or(usize::MAX), seed)?;
         sketch.size = size;
-        let is_whole = with_fractions!(&mut sketch.values, |it| it.read(&mut bytes).is_some());
+        let is_whole = with_quotients!(&mut sketch.values, |it| it.read(&mut bytes).is_some());
         let is_sound = is_whole && bytes.is_empty() && size.unsigned_abs() <= MAX_SIZE;
         is_sound.then_some(sketch).ok_or(Error::Inconsistent)
     }
@@ -167,14 +167,14 @@ impl Sketch {
 
 /// The value at each point is `above / below`. Neither is ever zero.
 #[derive(Clone, Debug)]
-struct Fractions<W> {
+struct Quotients<W> {
     coding: Coding<W>,
     points: Vec<W>,
     above: Vec<W>,
     below: Vec<W>,
 }
 
-impl<W: Word> Fractions<W> {
+impl<W: Word> Quotients<W> {
     fn new(coding: Coding<W>, len: usize) -> Self {
         let ones = vec![coding.field.one; len];
         Self { coding, points: points(coding, 0..len), above: ones.clone(), below: ones }

@@ -1,9 +1,23 @@
-//! The Rateless IBLT.
+//! The Rateless IBLT (invertible Bloom lookup table).
 //!
-//! Symbol `i` sums the elements mapped to it, each with chance `1 / (1 + i/2)`. Once one side's
-//! symbols are subtracted from the other's, a symbol left with one element gives it away, and
-//! taking that out of its other symbols frees more: from `a + b + c`, `a + b` and `b` come `b`,
-//! then `a`, then `c`. Symbol 0 holds every element, so all are found when it is empty.
+//! Each element is mapped to some of an endless row of symbols: to symbol `i` with chance
+//! `1 / (1 + i/2)`. A symbol holds the sum of its elements, the sum of their checksums, and their
+//! count. Subtracting one side's symbols from the other's cancels all that they share.
+//!
+//! A symbol that is left with one element is *pure*, which its checksum shows. It gives that element
+//! away. *Peeling* the element out of its other symbols may make those pure:
+//!
+//! ```text
+//! symbol 0     a + b + c      a + c      c
+//! symbol 1     a + b          a          -
+//! symbol 2     b              -          -
+//! found        b              a          c
+//! ```
+//!
+//! Late symbols are sparse, so with enough of them there is a pure one to start from.
+//!
+//! The invariant: [`Peeling`] holds the symbols of the differences that are not found yet. Symbol 0
+//! has every element, so when all symbols are empty, all differences are found.
 //!
 //! Sums are in a prime field, not exclusive-or as in the paper, so that the copies of one element
 //! do not cancel and can be divided out.
@@ -19,7 +33,8 @@ use crate::{Difference, Error, Scheme, mix, wire};
 const CHECKSUM_BITS: u32 = 32;
 /// Beyond the last symbol that may be asked for, so longer gaps need not be told apart.
 const LONGEST_GAP: u32 = 1 << 30;
-/// This many elements take their steps in turn, as each step waits long for the one before.
+/// A step of one element must wait for its last step's square root and division. So this many
+/// elements take their steps in turn, and the processor overlaps them.
 const INTERLEAVED: usize = 256;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -72,7 +87,9 @@ impl Mapping {
         Self { key: mix(element ^ seed), index }
     }
 
-    /// Draws the gap by the inverse of its distribution, in operations that IEEE 754 makes exact.
+    /// Moves to the next symbol. Rather than toss a coin for each, it draws the gap by the inverse of
+    /// its distribution. IEEE 754 fixes how these operations round,
+    /// so all machines agree.
     #[inline]
     fn advance(&mut self) {
         const PRECISION: u32 = f64::MANTISSA_DIGITS;
@@ -94,7 +111,7 @@ impl Mapping {
 
 /// The symbols of one multiset, batch by batch.
 #[derive(Debug)]
-pub struct Symbols<W> {
+pub struct SymbolStream<W> {
     coding: Coding<W>,
     elements: Vec<u64>,
     /// For each element, the next symbol that it is mapped to.
@@ -102,7 +119,7 @@ pub struct Symbols<W> {
     symbols_made: usize,
 }
 
-impl<W: Word> Symbols<W> {
+impl<W: Word> SymbolStream<W> {
     pub fn new(scheme: Scheme, elements: Vec<u64>) -> Self {
         Self {
             coding: scheme.coding(),
@@ -138,7 +155,7 @@ impl<W: Word> Symbols<W> {
     }
 }
 
-impl<W: Word> Encode for Symbols<W> {
+impl<W: Word> Encode for SymbolStream<W> {
     /// The multiset's size if this is the first batch; then the sums, the checksums, and each
     /// count's distance from what that size leads one to expect.
     fn encode(&mut self, count: usize) -> Vec<u8> {
@@ -158,6 +175,7 @@ impl<W: Word> Encode for Symbols<W> {
     }
 }
 
+/// How many of `size` elements are mapped to symbol `index`, on average.
 fn expected_count(size: u64, index: usize) -> i64 {
     (size.wrapping_mul(2) / (index as u64 + 2)) as i64
 }
@@ -170,7 +188,7 @@ pub struct Peeling<W> {
     latest: [Vec<Symbol<W>>; 2],
     /// The first side's symbols less the second's and less the differences found.
     symbols: Vec<Symbol<W>>,
-    found: Vec<Find<W>>,
+    found: Vec<Peeled<W>>,
     /// The symbols that changed since they were looked at. Late ones are the likeliest to be pure.
     changed: BinaryHeap<usize>,
     is_changed: Vec<bool>,
@@ -178,7 +196,7 @@ pub struct Peeling<W> {
 }
 
 #[derive(Debug)]
-struct Find<W> {
+struct Peeled<W> {
     element: u64,
     mapping: Mapping,
     copies: Symbol<W>,
@@ -208,7 +226,7 @@ impl<W: Word> Solve for Peeling<W> {
         first.iter_mut().zip(second).for_each(|(symbol, other)| symbol.subtract(other, field));
         self.symbols.append(&mut first);
         let end = self.symbols.len();
-        for Find { mapping, copies, .. } in &mut self.found {
+        for Peeled { mapping, copies, .. } in &mut self.found {
             mapping.visit(end, |index| self.symbols[index].subtract(*copies, field));
         }
         self.is_changed.resize(end, true);
@@ -239,7 +257,8 @@ impl<W: Word> Peeling<W> {
         while let Some(index) = self.changed.pop() {
             self.is_changed[index] = false;
             let Some(element) = self.only_element(index) else { continue };
-            // Each true find empties a symbol for good, so more finds than that go round in circles.
+            // Each true find empties a symbol for good. More finds than symbols mean damaged input, on
+            // which peeling might never end.
             if self.found.len() >= self.symbols.len() {
                 return Err(Error::Inconsistent);
             }
@@ -250,7 +269,7 @@ impl<W: Word> Peeling<W> {
                     self.changed.push(index);
                 }
             });
-            self.found.push(Find { element, mapping, copies });
+            self.found.push(Peeled { element, mapping, copies });
         }
         Ok(())
     }

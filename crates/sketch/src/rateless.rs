@@ -1,4 +1,14 @@
 //! Reconciling with no bound on the difference: symbols come in batches until they settle it.
+//!
+//! Each method gives a multiset one fixed row of symbols, and any long enough start of two rows shows
+//! how the multisets differ. So no batch is wasted. With the polynomial, five differences need eight
+//! symbols: batches of four give `None`, and then the answer.
+//!
+//! An [`Encoder`] makes one row. A [`Referee`] compares two. A [`Decoder`] is a referee with an encoder
+//! of its own for the second row.
+//!
+//! The invariant: the referee has read equally many symbols of each row whenever it tries to solve.
+//! A batch does not hold its own length, so the caller must give each end the same counts.
 
 use std::collections::HashMap;
 use std::fmt::Debug;
@@ -54,14 +64,14 @@ impl Encoder {
     /// An encoder for a multiset, in any order.
     pub fn new(scheme: Scheme, elements: Vec<u64>) -> Result<Self, Error> {
         use characteristic::Evaluations;
-        use iblt::Symbols;
+        use iblt::SymbolStream;
 
         scheme.check_elements(&elements)?;
         let source: Box<dyn Encode> = match (scheme.method, scheme.is_wide()) {
             (Method::Polynomial, false) => Box::new(Evaluations::<u64>::new(scheme, elements)),
             (Method::Polynomial, true) => Box::new(Evaluations::<u128>::new(scheme, elements)),
-            (Method::Iblt, false) => Box::new(Symbols::<u64>::new(scheme, elements)),
-            (Method::Iblt, true) => Box::new(Symbols::<u128>::new(scheme, elements)),
+            (Method::Iblt, false) => Box::new(SymbolStream::<u64>::new(scheme, elements)),
+            (Method::Iblt, true) => Box::new(SymbolStream::<u128>::new(scheme, elements)),
         };
         Ok(Self { method: scheme.method, symbols: 0, source })
     }

@@ -1,8 +1,16 @@
 //! The roots of a polynomial that is a product of linear factors.
 //!
-//! As in Rabin's method, a root `r` is told from the others by a power of `r + a` for a random `a`.
-//! The power here is a root of unity of order 2^16, so that one costly exponentiation gives 16 bits
-//! to split by, instead of one.
+//! Rabin's method sorts the roots into two kinds without knowing them. Modulo 7, `x³` is 1 at the
+//! squares 1, 2 and 4, and -1 at the other numbers but 0. So for `f = (x - 1)(x - 2)(x - 3)`,
+//! `gcd(f, x³ - 1)` is `(x - 1)(x - 2)`, and `f` has been split. With `x - a` in place of `x`, for a
+//! random `a`, the roots fall into other kinds, until each factor has just one.
+//!
+//! The costly part is the power, modulo `f`. So we take only the `(p - 1) / 2^16`th power, the *label*.
+//! At each root it is `u^k`, where `u` is a root of unity of order 2^16. Each of the 16 bits of `k`
+//! can split a factor, for a few squarings and a gcd.
+//!
+//! The invariant: the factors in hand multiply to the polynomial without its repeated roots, and all
+//! roots of one factor agree in the bits of `k` that have been used. Repeats are counted at the end.
 
 use ravel_fingerprint::interrupt::checkpoint;
 
@@ -45,6 +53,7 @@ struct Splitter<'a, W> {
 }
 
 impl<W: Word> Splitter<'_, W> {
+    /// Splits `factor`, which has no repeated root, by a new label. It fails unless all factors are linear.
     fn split_afresh(&mut self, factor: Polynomial<W>) -> Option<()> {
         if factor.len() <= 2 {
             return self.split(factor, Vec::new(), 0, 0);
@@ -59,13 +68,14 @@ impl<W: Word> Splitter<'_, W> {
             let square = ring.square(power, 1);
             if exponent >> bit & 1 == 1 { times_base(&square) } else { square }
         });
-        // By Fermat, y^p = y for every y in the field and for no other.
+        // By Fermat, y^p = y for every y in the field and for no other. So this holds for
+        // y = x - shift, modulo the factor, exactly if all its roots are in the field.
         let splits =
             times_base(&ring.square(label.clone(), TWO_ADICITY)) == times_base(&[field.one]);
         splits.then(|| self.split(factor.clone(), label, 0, 0))?
     }
 
-    /// At each root of `factor`, `label` is a power of `unity` whose low `known` bits are `low`.
+    /// At each root of `factor`, `label` is `unity^k`, and the low `known` bits of `k` are `low`.
     fn split(
         &mut self,
         factor: Polynomial<W>,
@@ -81,6 +91,7 @@ impl<W: Word> Splitter<'_, W> {
             return self.split_afresh(factor);
         }
         let label = divide(field, label, &factor).1;
+        // Squaring shifts `k` up, until only the known bits and the next one are left of it.
         let squarings = TWO_ADICITY - 1 - known;
         let mut next_bit =
             Ring::new(field, self.multiplier, &factor).square(label.clone(), squarings);

@@ -11,10 +11,15 @@
 //! # Ok::<(), ravel_shingle::Error>(())
 //! ```
 //!
-//! Each side hashes its lines with a key. Part of a line's hash is its short id, and another part
-//! goes into a sum over all lines. Set reconciliation finds the ids that differ, and both sides
-//! hand over their lines with those ids. What is left of the two sums without those lines must then
-//! be equal. That check alone makes the answer right: if ids collide, or a file changes, it fails,
+//! # How it works
+//!
+//! 1. Each side hashes its lines with a key. One part of a line's hash is its short *id*. Another
+//!    part, `h`, goes into a sum over all lines. Equal sums end the comparison.
+//! 2. Set reconciliation finds the ids that differ: above, those of `bo` and `di`.
+//! 3. Both sides hand over their lines with those ids, and say how often they have each.
+//! 4. These lines must explain the whole difference of the sums: above, `h(bo) - h(di)`.
+//!
+//! Step 4 alone makes the answer right. If ids collide, a sketch errs or a file changes, it fails,
 //! and all starts again with another key.
 
 mod comparison;

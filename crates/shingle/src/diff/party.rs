@@ -7,7 +7,8 @@ use crate::Error;
 
 /// The widest that the sketches handle at full speed.
 pub const ELEMENT_BITS: u32 = 62;
-/// An element is a line's id. If the line is repeated, the bits below these show how often.
+/// An element is a line's id, with its low bits changed by the number of copies if that is over one.
+/// This many top bits are never changed, so they can name the line.
 pub const MAX_PREFIX_BITS: u32 = 38;
 /// The estimate's standard deviation is about `sqrt(2 / TALLIES)` of the truth.
 const TALLIES: usize = 64;

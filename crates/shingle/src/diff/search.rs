@@ -17,8 +17,8 @@ use super::party::{Prefixes, Summary, scheme};
 use super::{Side, ask_both};
 use crate::Error;
 
-/// The polynomial may cost this many products, or else this many passes: about a second's worth
-/// for ten million lines.
+/// The polynomial is used for as many differences as cost this many products, at one for each line and
+/// difference. It is always allowed `POLYNOMIAL_PASSES` differences.
 const POLYNOMIAL_PRODUCTS: u64 = 1 << 28;
 const POLYNOMIAL_PASSES: u64 = 64;
 /// Solving is quadratic in the differences.
@@ -29,6 +29,8 @@ const LINES_PER_IBLT_DIFFERENCE: u64 = 8;
 /// All lines are asked for if fewer than one in this many is shared, as naming them costs more.
 const LINES_PER_SHARED: u64 = 16;
 
+/// About what the link carries for a symbol of each sketch, an id in the plain list, and a prefix that
+/// asks for a line.
 const POLYNOMIAL_SYMBOL_BYTES: f64 = 8.0;
 const IBLT_SYMBOL_BYTES: f64 = 14.0;
 const LISTED_BYTES: f64 = 6.0;

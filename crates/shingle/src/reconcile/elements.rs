@@ -6,10 +6,15 @@
 
 use ravel_fingerprint::{Fingerprint, Window};
 
-use crate::shingling::{DELIMITER, Symbol, padded};
+use crate::shingling::{DELIMITER, SYMBOL_BITS, Symbol, padded};
 use crate::vertices::visits;
 
-pub const SYMBOL_BITS: u32 = 9;
+/// A vertex's key has this many bits more than twice the logarithm of the number of vertices. Most
+/// seeds then give no two vertices one key.
+const SPARE_KEY_BITS: u32 = 4;
+/// The narrowest elements that sketches take, and the widest that they handle at full speed.
+const MIN_BITS: u32 = 32;
+const MAX_BITS: u32 = 62;
 
 /// What two ends must agree on to give a shingle the same element.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,8 +27,8 @@ pub struct Naming {
 impl Naming {
     /// Wide enough that the vertices of a string of `text_len` bytes seldom collide.
     pub fn new(text_len: usize, shingle_len: usize, seed: u64) -> Self {
-        let bits = 2 * (text_len + 2 * shingle_len).ilog2() + 4 + SYMBOL_BITS;
-        Self { shingle_len, bits: bits.clamp(32, 62), seed }
+        let bits = 2 * (text_len + 2 * shingle_len).ilog2() + SPARE_KEY_BITS + SYMBOL_BITS;
+        Self { shingle_len, bits: bits.clamp(MIN_BITS, MAX_BITS), seed }
     }
 
     /// Slides over vertices. The one that is all delimiters has the hash 0.
@@ -50,7 +55,7 @@ impl Naming {
 }
 
 /// A multiset of elements: the exits of each vertex stand together.
-pub struct Table {
+pub struct ExitTable {
     /// Distinct and sorted.
     pub elements: Vec<u64>,
     pub copies: Vec<u32>,
@@ -59,7 +64,7 @@ pub struct Table {
     shift: u32,
 }
 
-impl Table {
+impl ExitTable {
     pub fn new(mut elements: Vec<u64>, bits: u32) -> Self {
         elements.sort_unstable();
         let copies = elements.chunk_by(|a, b| a == b).map(|same| same.len() as u32).collect();

@@ -8,16 +8,17 @@ use std::ops::Range;
 
 use ravel_sketch::wire::{self, BitReader, BitWriter};
 
-use super::elements::{SYMBOL_BITS, Table};
+use super::elements::ExitTable;
 use crate::Error;
 use crate::error::DAMAGED;
+use crate::shingling::SYMBOL_BITS;
 
 fn choice_bits(exits: &Range<usize>) -> u32 {
     exits.len().next_power_of_two().ilog2()
 }
 
 /// `merged` are runs of two or more of the elements in `table`.
-pub fn encode<'a>(table: &Table, merged: impl Iterator<Item = &'a [u64]>) -> Vec<u8> {
+pub fn encode<'a>(table: &ExitTable, merged: impl Iterator<Item = &'a [u64]>) -> Vec<u8> {
     let place = |element: u64| {
         let exits = table.exits(element >> SYMBOL_BITS);
         (table.elements[exits.clone()].partition_point(|&exit| exit < element), exits)

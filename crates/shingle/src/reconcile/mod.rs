@@ -13,6 +13,22 @@
 //! assert_eq!(receive(b"the quick brown box", &stream[..])?, b"the quick brown fox");
 //! # Ok::<(), ravel_shingle::Error>(())
 //! ```
+//!
+//! # How it works
+//!
+//! An edit changes only the shingles that overlap it, so two similar strings have nearly the same
+//! shingles. With the paper's step numbers, for `katana` and `katyana` and shingles of two letters:
+//!
+//! | Step | Each end | Here |
+//! |--:|---|---|
+//! | 1 | cuts its string into shingles | `$k ka at ta an na a$` for `katana` |
+//! | 2 | learns how the other's shingles differ from its own | `ta` against `ty` and `ya` |
+//! | 3, 4 | merges its own until they have one decoding | `ta an na` become `tana` |
+//! | 5 | tells the other which it has merged | |
+//! | 6 | makes those merges in the other's shingles, and decodes them | `katana`, and not `kanata` |
+//!
+//! After step 2 each end has the other's exact multiset, and after step 5 that has only one decoding.
+//! So any walk over all its shingles spells the other's string.
 
 mod elements;
 mod merges;

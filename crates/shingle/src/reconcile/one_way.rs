@@ -28,7 +28,7 @@ fn allowance(header: &Header) -> u64 {
     header.text_len as u64 / STRING_PER_OVERHEAD
 }
 
-/// The batches that may come. From version 2 on they stop at the first that might not [`fit`].
+/// The batches that may come. From version 2 on they stop at the first that [`fits`] refuses.
 fn batches(header: &Header, version: u8) -> impl Iterator<Item = (Method, usize)> + use<> {
     let symbols = match version {
         1 => (header.text_len / V1_BYTES_PER_SYMBOL).max(V1_FEWEST_SYMBOLS),
@@ -38,7 +38,7 @@ fn batches(header: &Header, version: u8) -> impl Iterator<Item = (Method, usize)
 }
 
 /// Whether a batch stays within the allowance for sure, after `spent` bytes.
-fn fit(header: &Header, naming: Naming, spent: u64, (method, count): (Method, usize)) -> bool {
+fn fits(header: &Header, naming: Naming, spent: u64, (method, count): (Method, usize)) -> bool {
     // The number of shingles and an IBLT's counts take up to 4 bytes, and so does its checksum.
     const NUMBER: u64 = 4;
     let values = (count as u64 * u64::from(naming.bits + 1)).div_ceil(8);
@@ -64,7 +64,7 @@ pub fn send(text: &[u8], options: Options, mut out: impl Write) -> Result<(), Er
     write(&with_merges)?;
     let mut encoder = Phased::new(summary.naming, &summary.elements);
     for batch in batches(&header, VERSION) {
-        if !fit(&header, summary.naming, spent, batch) {
+        if !fits(&header, summary.naming, spent, batch) {
             break;
         }
         let bytes = encoder.encode(batch)?;
@@ -104,7 +104,7 @@ fn from_symbols(
     let ours = naming.elements(old);
     let mut decoder = Phased::new(naming, &ours);
     for batch in batches(header, version) {
-        if version > 1 && !fit(header, naming, u64::MAX - input.limit(), batch) {
+        if version > 1 && !fits(header, naming, u64::MAX - input.limit(), batch) {
             break;
         }
         if let Some(differences) = decoder.decode(batch, input)? {

@@ -2,14 +2,14 @@
 
 use std::collections::HashMap;
 
-use super::elements::{Naming, SYMBOL_BITS, Table};
+use super::elements::{ExitTable, Naming};
 use super::merges;
 use super::summary::Header;
 use crate::Error;
 use crate::error::DAMAGED;
 use crate::graph::{Edge, Graph};
 use crate::sets::Difference;
-use crate::shingling::{DELIMITER, Symbol, unpadded};
+use crate::shingling::{DELIMITER, SYMBOL_BITS, Symbol, unpadded};
 
 pub fn rebuild(
     header: &Header,
@@ -19,7 +19,7 @@ pub fn rebuild(
     merges: &[u8],
 ) -> Result<Vec<u8>, Error> {
     let count = header.text_len + naming.shingle_len - 1;
-    let table = Table::new(apply(ours, differences, count).ok_or(DAMAGED)?, naming.bits);
+    let table = ExitTable::new(apply(ours, differences, count).ok_or(DAMAGED)?, naming.bits);
     let targets = targets(&table, naming);
     let exits_after = |index: usize| targets[index].start as usize..targets[index].end as usize;
     let mut copies = table.copies.clone();
@@ -72,7 +72,7 @@ fn apply(mut elements: Vec<u64>, differences: &[Difference], count: usize) -> Op
 
 /// For each element, the exits of the vertex that it leads to. An element does not say which that
 /// is, so a search from the start keeps the symbols along its path, and rolls the fingerprint.
-fn targets(table: &Table, naming: Naming) -> Vec<std::ops::Range<u32>> {
+fn targets(table: &ExitTable, naming: Naming) -> Vec<std::ops::Range<u32>> {
     let (window, mut path) = (naming.window(), vec![DELIMITER; naming.shingle_len - 1]);
     let mut targets = vec![0..0; table.elements.len()];
     let mut is_seen = vec![false; table.elements.len() + 1];

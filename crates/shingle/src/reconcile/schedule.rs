@@ -10,6 +10,8 @@ use crate::Error;
 use crate::error::from_sets;
 use crate::sets::{Decoder, Difference, Encoder, Method, Scheme};
 
+/// The polynomial gets this many symbols, or as many as cost `POLYNOMIAL_WORK` products if that is
+/// fewer. All four numbers here are part of the stream's format.
 const POLYNOMIAL_SYMBOLS: usize = 4096;
 const POLYNOMIAL_WORK: usize = 1 << 29;
 const SMALLEST_BATCH: usize = 4;

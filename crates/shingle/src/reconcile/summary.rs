@@ -4,7 +4,7 @@ use std::io::Read;
 
 use ravel_sketch::wire;
 
-use super::elements::{Naming, Table};
+use super::elements::{ExitTable, Naming};
 use super::{MAX_LEN, Options, merges};
 use crate::error::{DAMAGED, check_shingle_len, within};
 use crate::patch::patch;
@@ -15,6 +15,11 @@ const MAX_SHINGLE_LEN: usize = 4096;
 const EDITS_EXPECTED: usize = 10;
 /// An edit takes out about L shingles and puts in about L, at up to 8 bytes each.
 const BYTES_PER_EDIT_AND_SYMBOL: usize = 16;
+/// If two bytes of a string agree with this chance or more, it is far from random. The search for
+/// its shingle length then starts at 2.
+const MONOTONOUS: f64 = 0.9;
+/// A message of step 5 is taken for damage beyond this many bytes for each byte of the string.
+const MAX_MERGE_BYTES: u64 = 8;
 
 /// A string, shingled and patched.
 pub struct Summary {
@@ -32,7 +37,7 @@ impl Summary {
         let walk = vertices::walk(text, naming.shingle_len)?;
         loop {
             let elements = naming.elements(text);
-            let table = Table::new(elements.clone(), naming.bits);
+            let table = ExitTable::new(elements.clone(), naming.bits);
             if table.keeps_vertices_apart(text.len(), naming.shingle_len, &walk) {
                 let (steps, inner) = (patch(text, &walk), &elements[naming.shingle_len - 1..]);
                 let merged = steps.iter().filter(|step| step.len() > 1);
@@ -84,8 +89,8 @@ fn len_for_random_string(text: &[u8]) -> usize {
     text.iter().for_each(|&byte| counts[usize::from(byte)] += 1.0);
     let len = text.len() as f64;
     let agreement: f64 = counts.iter().map(|count| (count / len).powi(2)).sum();
-    // A string of few or mostly equal bytes is far from random, and doubling will find its length.
-    let vertex_len = if agreement < 0.9 { (len * len / 2.0).ln() / -agreement.ln() } else { 1.0 };
+    let vertex_len =
+        if agreement < MONOTONOUS { (len * len / 2.0).ln() / -agreement.ln() } else { 1.0 };
     1 + vertex_len.ceil() as usize
 }
 
@@ -130,9 +135,10 @@ impl Header {
         Ok((Self { text_len, shingle_len, seed, hash }, version))
     }
 
-    /// Reads a message of step 5, which has at most a few bytes for each byte of the string.
+    /// Reads a message of step 5.
     pub fn read_merges(&self, input: &mut impl Read) -> Result<Vec<u8>, Error> {
-        let len = Some(wire::get_varint(input)?).filter(|&len| len <= 8 * self.text_len as u64 + 8);
+        let len = Some(wire::get_varint(input)?)
+            .filter(|&len| len <= MAX_MERGE_BYTES * (self.text_len as u64 + 1));
         Ok(wire::get_bytes(input, len.ok_or(DAMAGED)?)?)
     }
 

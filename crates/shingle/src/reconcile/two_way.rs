@@ -17,6 +17,11 @@ const MAGIC: &[u8; 4] = b"RVSR";
 const VERSION: u8 = 1;
 /// Each round agrees on a seed with a chance of over a half.
 const SEED_ROUNDS: usize = 64;
+/// Step 2 is given up after this many symbols for each shingle of both strings, and some to spare.
+/// That is far more than an IBLT needs even if all differ.
+const SYMBOLS_PER_SHINGLE: usize = 3;
+const SPARE_SYMBOLS: usize = 16_384;
+/// The answers to a batch.
 const MORE: u8 = 0;
 const SOLVED: u8 = 1;
 
@@ -85,8 +90,10 @@ impl<R: Read, W: Write> End<R, W> {
         let header_bytes = std::mem::take(&mut self.sent);
 
         let counts = [elements.len(), theirs.text_len + naming.shingle_len - 1];
-        let batches =
-            schedule::batches(counts[0].max(counts[1]), 3 * (counts[0] + counts[1]) + 16_384);
+        let batches = schedule::batches(
+            counts[0].max(counts[1]),
+            SYMBOLS_PER_SHINGLE * (counts[0] + counts[1]) + SPARE_SYMBOLS,
+        );
         let differences = if self.speaks_first {
             self.encode_until_solved(naming, &elements, batches, counts[0] + counts[1])?
         } else {

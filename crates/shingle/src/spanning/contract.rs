@@ -1,14 +1,18 @@
 //! Dropping the vertices that leave no choice, which in a genome are nearly all.
+//!
+//! If both exits of `x` lead to `b`, every tree takes one of the two, and which one changes nothing
+//! else. So `a x b a x b c` has twice the trees of `a b a b c`. The same holds for a vertex that is
+//! always entered from one neighbour, as is seen by reversing the walk.
 
 use ravel_fingerprint::interrupt::checkpoint;
 
 use crate::vertices::{renumber, visits};
 
-/// Contraction goes on while it halves the walk, and otherwise for this many steps.
+/// A round that halves the walk is free. The others may go over this many steps in all.
 const CONTRACTION_STEPS: usize = 1 << 26;
 
 /// The number of trees is the product of `factors` and the number for the walk `core`.
-pub struct SpanningTrees {
+pub struct Contracted {
     pub factors: Vec<u32>,
     /// A closed walk from the root, on the vertices 0, 1, ..., of which the root is the last.
     pub core: Vec<u32>,
@@ -16,7 +20,7 @@ pub struct SpanningTrees {
 
 /// Eliminating a vertex with one neighbour ahead, or one behind, leaves the graph of the walk
 /// without that vertex, and divides the count by its degree.
-pub fn contract(walk: &[u32]) -> SpanningTrees {
+pub fn contract(walk: &[u32]) -> Contracted {
     let root = walk[walk.len() - 1];
     // An exit of the root is in no tree, so closing the walk changes nothing, and balances it.
     let mut walk = [&[root], walk].concat();
@@ -44,5 +48,5 @@ pub fn contract(walk: &[u32]) -> SpanningTrees {
         steps += if 2 * walk.len() > before { before } else { 0 };
     }
     renumber(&mut walk);
-    SpanningTrees { factors, core: walk }
+    Contracted { factors, core: walk }
 }

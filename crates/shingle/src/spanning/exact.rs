@@ -1,10 +1,13 @@
 //! The determinant as a whole number.
 //!
-//! Its residues modulo enough primes give it, but each costs an elimination, and a phage needs
-//! hundreds. So we first find a large divisor, as Abbott, Bronstein and Mulders do. By Cramer's rule
-//! the solution of a linear system is made of fractions over the determinant, and for a random
-//! system little cancels. Dixon's lifting finds that solution digit by digit in base p, all from one
-//! elimination modulo p. Only the cofactor then needs [`residues`].
+//! Its residues modulo enough primes give it. But each costs an elimination, and a phage needs
+//! hundreds. So we first find a large divisor, as Abbott, Bronstein and Mulders do.
+//!
+//! By Cramer's rule, the solution of a linear system is made of fractions over the determinant. For
+//! `2x - y = 1` and `2y - x = 0` it is 2/3 and 1/3, and the determinant is 3. A denominator always
+//! divides the determinant, and for a random right side little cancels. Dixon's lifting finds the
+//! solution digit by digit in base p, all from one elimination modulo p. Only the *cofactor*, the
+//! determinant over that divisor, then needs [`residues`].
 
 use std::f64::consts::LN_2;
 
@@ -21,14 +24,15 @@ use super::residues::{self, Cofactor};
 pub const MAX_GIGASTEPS: usize = 50;
 /// Up to this many rows there is no limit on the work.
 const ALWAYS_DONE: usize = 1000;
-/// What other steps cost in those products.
+/// What other steps cost, in those products: a product in a sparse row, the inverse of a pivot, and a
+/// division of 128 bits.
 const SPARSE_PRODUCT: f64 = 4.0;
 const INVERSION: f64 = 400.0;
 const DIVISION: f64 = 40.0;
 /// The eliminations expected beside lifting: one for the size, one to lift with, some for the cofactor.
 const ELIMINATIONS_EXPECTED: f64 = 6.0;
-/// The cofactor is guessed at after each few primes, a few times.
-const PRIMES_A_GUESS: usize = 4;
+/// A guess at the cofactor is made after every so many primes, up to `MAX_GUESSES` times.
+const PRIMES_PER_GUESS: usize = 4;
 const MAX_GUESSES: usize = 4;
 /// The width of the random numbers in the system.
 const RANDOM_BITS: u32 = 16;
@@ -50,7 +54,7 @@ pub fn determinant(plan: &Plan) -> Option<BigUint> {
     let mut cofactor = Cofactor::new(1u8.into(), bits);
     if by_lifting < by_residues {
         let (divisor, first) =
-            rayon::join(|| large_divisor(plan, bits), || more_residues(PRIMES_A_GUESS));
+            rayon::join(|| large_divisor(plan, bits), || more_residues(PRIMES_PER_GUESS));
         cofactor = Cofactor::new(divisor, bits);
         cofactor.learn(first);
         for guesses in 1..=MAX_GUESSES {
@@ -59,8 +63,9 @@ pub fn determinant(plan: &Plan) -> Option<BigUint> {
             } else if let Some(determinant) = cofactor.guess_determinant() {
                 return Some(determinant);
             }
-            allowed((guesses * PRIMES_A_GUESS) as f64 * elimination_work(plan)).then_some(())?;
-            cofactor.learn(more_residues(primes_for(cofactor.bits_lacking()).min(PRIMES_A_GUESS)));
+            allowed((guesses * PRIMES_PER_GUESS) as f64 * elimination_work(plan)).then_some(())?;
+            cofactor
+                .learn(more_residues(primes_for(cofactor.bits_lacking()).min(PRIMES_PER_GUESS)));
         }
     }
     while cofactor.bits_lacking() > 0 {
@@ -106,6 +111,8 @@ pub fn large_divisor(plan: &Plan, bits: u64) -> BigUint {
     let numerator_bits = bits + u64::from(2 * RANDOM_BITS + 3 * (size + 1).ilog2() + 3);
 
     let mut remainder: Vec<i64> = (0..size).map(|row| random(row) as i64).collect();
+    // After k digits, the right side is the Laplacian times the solution so far, plus p^k times
+    // `remainder`.
     let (mut sum, mut modulus) = (BigUint::ZERO, BigUint::from(1u8));
     while modulus.bits() <= numerator_bits + bits + 1 {
         checkpoint();

@@ -1,9 +1,12 @@
 //! The determinant from its residues, given a divisor of it.
 //!
-//! The cofactor follows from enough residues by the Chinese remainder theorem. Fewer will do, since
-//! the graph's many twins make it mostly a product of twos and threes. If `2^a 3^b` divides it, then
-//! dividing its residue by that leaves a number far below the modulus. Any other guess leaves what
-//! is as good as a random residue. So we try each `b`, with the `a` that fits the cofactor's size.
+//! The cofactor follows from enough residues by the Chinese remainder theorem. Fewer will often do,
+//! because in these graphs it is mostly a product of twos and threes.
+//!
+//! Say it is `2^a 3^b c`, with a short `c`. Dividing its residue by `2^a 3^b` then leaves `c`, which is
+//! far below the modulus. A wrong guess leaves what is as good as a random residue. So we try each `b`,
+//! with the `a` that fits the cofactor's known size, until what is left is [`CHECK_BITS`] shorter than
+//! the modulus.
 
 use num_bigint::BigUint;
 use ravel_sketch::field::Field;
