@@ -1,11 +1,22 @@
-//! Reconciling two sets of keys over the link.
+//! Reconciling two sets of keys over the link, in bytes that follow their difference.
 //!
-//! The sender opens with a summary, from which the receiver sees that the sets are equal or
-//! estimates by how much they differ. If its budget allows, the receiver then sends a sketch of its
-//! ids in sized batches, until the sender has decoded it. The caller always has a plainer way to
-//! fall back on.
+//! Keys are salted hashes of 128 bits. Say the sender has `{a, b, c}`, and the receiver `{b, c, d}`.
+//!
+//! 1. The sender sends a [`Summary`]: its count, the sum of its keys, and some tallies. If the
+//!    receiver's count and sum are the same, the sets are equal.
+//! 2. Each key adds 1 or -1 to one tally. Between the two summaries `b` and `c` cancel, and `a` and
+//!    `d` leave two tallies off by one. The sum of the squares, here 2, estimates the difference.
+//! 3. If its budget allows, the receiver sends a sketch of that size. It holds the keys' short
+//!    [`id`]s. The sender decodes `a` and `d` from it, and so knows all of the receiver's ids. If the
+//!    estimate was too low, a few more batches follow.
+//! 4. In [`tell_shared`], the sender then names `d` by its rank among those ids, and sends `b + c`.
+//!
+//! The invariant: ids may collide, and a sketch may fail, so no caller relies on either. Step 4's sum
+//! of whole keys exposes a collision, and a caller that stops at step 3 has its own check. Each has
+//! a plainer way to fall back on.
 
 use std::collections::HashSet;
+use std::ops::RangeInclusive;
 
 use ravel_sketch::{Decoder, Difference, Encoder, Method, Scheme};
 use serde::{Deserialize, Serialize};
@@ -15,16 +26,32 @@ use crate::link::Link;
 
 /// The estimate's standard deviation is about `sqrt(2 / TALLIES)` of the truth.
 const TALLIES: usize = 64;
+/// The width of an [`id`]. Among a million keys, two ids collide about once in 500 runs.
 const ID_BITS: u32 = 48;
+
+/// A first batch has `percent` of the estimated differences in symbols, and `spare` more.
+struct Margin {
+    percent: u64,
+    spare: u64,
+}
+
+/// The polynomial needs a symbol for each difference, and the IBLT about 1.4. The rest allows for
+/// an estimate that is too low, and for the extra symbols that a small difference needs.
+const POLYNOMIAL_MARGIN: Margin = Margin { percent: 130, spare: 5 };
+const IBLT_MARGIN: Margin = Margin { percent: 175, spare: 16 };
+/// A number of the sketch's field, which is one bit wider than an id.
+const POLYNOMIAL_SYMBOL_BITS: u64 = ID_BITS as u64 + 1;
+/// Such a number, a checksum of 32 bits, and a count that mostly takes a byte.
+const IBLT_SYMBOL_BITS: u64 = POLYNOMIAL_SYMBOL_BITS + 32 + 8;
+
+// The rest are the protocol's limits, which bound the work that a receiver can cause.
 const MAX_BATCHES: usize = 4;
-/// A first batch has this percentage of the estimated differences, and this many symbols more.
-const POLYNOMIAL_MARGIN: (u64, u64) = (130, 5);
-const IBLT_MARGIN: (u64, u64) = (175, 16);
-const POLYNOMIAL_SYMBOL_BITS: u64 = 49;
-const IBLT_SYMBOL_BITS: u64 = 89;
-/// The protocol's limits on a sketch. A polynomial one costs a multiplication for each symbol and key.
+/// A polynomial sketch costs a multiplication for each symbol and key, and may cost this many.
 const POLYNOMIAL_WORK: u64 = 1 << 26;
-const POLYNOMIAL_SYMBOLS: (u64, u64) = (32, 2048);
+/// That limit is kept within these numbers of symbols. Decoding is quadratic in them.
+const POLYNOMIAL_SYMBOLS: RangeInclusive<u64> = 32..=2048;
+/// An IBLT may have this many symbols for each of the sender's keys, and some to spare.
+const IBLT_SYMBOLS_PER_KEY: u64 = 2;
 const IBLT_SPARE_SYMBOLS: u64 = 256;
 const MAX_IBLT_SYMBOLS: u64 = 1 << 20;
 
@@ -32,7 +59,7 @@ const MAX_IBLT_SYMBOLS: u64 = 1 << 20;
 struct Summary {
     count: u32,
     sum: [u8; 16],
-    /// Each key adds 1 or -1 to one tally, so shared keys cancel between two summaries.
+    /// Each key adds 1 or -1 to one tally. They are in two halves, as serde stops at arrays of 32.
     tallies: [[i32; TALLIES / 2]; 2],
 }
 
@@ -40,17 +67,17 @@ struct Summary {
 enum Reply {
     Equal,
     Declined { differences: u32 },
-    Batch { sketch: Sketch, symbols: u32, bytes: Vec<u8> },
+    Batch { sketch: SketchKind, symbols: u32, bytes: Vec<u8> },
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
-enum Sketch {
+enum SketchKind {
     /// Half the size of the other, but each symbol costs a pass over the set.
     Polynomial,
     Iblt,
 }
 
-impl Sketch {
+impl SketchKind {
     /// The ids are salted already, so the scheme needs no seed of its own.
     fn scheme(self) -> Scheme {
         let method = if self == Self::Polynomial { Method::Polynomial } else { Method::Iblt };
@@ -59,7 +86,7 @@ impl Sketch {
 
     /// The symbols that will decode, unless the estimate is well short.
     fn first_batch(self, differences: u64) -> u64 {
-        let (percent, spare) =
+        let Margin { percent, spare } =
             if self == Self::Polynomial { POLYNOMIAL_MARGIN } else { IBLT_MARGIN };
         differences * percent / 100 + spare
     }
@@ -71,10 +98,10 @@ impl Sketch {
 
     /// The most symbols that a sender with `count` keys will work on.
     fn max_symbols(self, count: u64) -> u64 {
-        let (fewest, most) = POLYNOMIAL_SYMBOLS;
+        let (fewest, most) = POLYNOMIAL_SYMBOLS.into_inner();
         match self {
             Self::Polynomial => (POLYNOMIAL_WORK / count.max(1)).clamp(fewest, most),
-            Self::Iblt => (2 * count + IBLT_SPARE_SYMBOLS).min(MAX_IBLT_SYMBOLS),
+            Self::Iblt => (IBLT_SYMBOLS_PER_KEY * count + IBLT_SPARE_SYMBOLS).min(MAX_IBLT_SYMBOLS),
         }
     }
 }
@@ -83,7 +110,8 @@ impl Summary {
     fn of(keys: &[u128]) -> Self {
         let mut tallies = [[0; TALLIES / 2]; 2];
         for &key in keys {
-            tallies.as_flattened_mut()[key as usize % TALLIES] += (key >> 6 & 1) as i32 * 2 - 1;
+            let sign = if key >> TALLIES.ilog2() & 1 == 1 { 1 } else { -1 };
+            tallies.as_flattened_mut()[key as usize % TALLIES] += sign;
         }
         Self { count: keys.len() as u32, sum: sum(keys.iter().copied()), tallies }
     }
@@ -106,7 +134,7 @@ pub fn id(key: u128) -> u64 {
     (key >> (128 - ID_BITS)) as u64
 }
 
-/// The ids of a set, sorted. A place in this order names a member for a few bits.
+/// The ids of a set, sorted. A member's *rank*, its place in this order, names it in a few bits.
 pub struct Ids(Vec<u64>);
 
 impl Ids {
@@ -130,13 +158,15 @@ impl Ids {
 pub struct Offer {
     /// About how many keys are in one set only.
     pub differences: u64,
-    pub outcome: Outcome,
+    pub finding: Finding,
 }
 
-pub enum Outcome {
+/// What has come of a summary and a sketch.
+pub enum Finding {
     Equal,
     /// The sender now knows the receiver's ids, which are these.
     Known(Ids),
+    /// The sketch would have cost too much, or did not decode.
     Unknown,
 }
 
@@ -146,9 +176,9 @@ pub fn offer(link: &mut Link, keys: &[u128]) -> Result<Offer> {
     let (mut decoding, mut total) = (None, 0);
     for _ in 0..=MAX_BATCHES {
         let (sketch, symbols, bytes) = match link.receive()? {
-            Reply::Equal => return Ok(Offer { differences: 0, outcome: Outcome::Equal }),
+            Reply::Equal => return Ok(Offer { differences: 0, finding: Finding::Equal }),
             Reply::Declined { differences } => {
-                return Ok(Offer { differences: differences.into(), outcome: Outcome::Unknown });
+                return Ok(Offer { differences: differences.into(), finding: Finding::Unknown });
             }
             Reply::Batch { sketch, symbols, bytes } => (sketch, symbols, bytes),
         };
@@ -165,8 +195,8 @@ pub fn offer(link: &mut Link, keys: &[u128]) -> Result<Offer> {
         let differences = read.and_then(|read| read.ok().flatten());
         link.send(&differences.is_some())?;
         if let Some(differences) = differences {
-            let outcome = Outcome::Known(their_ids(keys, &differences));
-            return Ok(Offer { differences: differences.len() as u64, outcome });
+            let finding = Finding::Known(their_ids(keys, &differences));
+            return Ok(Offer { differences: differences.len() as u64, finding });
         }
     }
     Err(forbidden("too many batches"))
@@ -181,35 +211,35 @@ fn their_ids(keys: &[u128], differences: &[Difference]) -> Ids {
 
 /// The receiver's side. `budget` gives the bytes that a sketch may take, from the size of the
 /// sender's set.
-pub fn answer(link: &mut Link, keys: &[u128], budget: impl Fn(u64) -> u64) -> Result<Outcome> {
+pub fn answer(link: &mut Link, keys: &[u128], budget: impl Fn(u64) -> u64) -> Result<Finding> {
     let ours = Summary::of(keys);
     let theirs: Summary = link.receive()?;
     if (ours.count, ours.sum) == (theirs.count, theirs.sum) {
-        return link.send(&Reply::Equal).map(|()| Outcome::Equal);
+        return link.send(&Reply::Equal).map(|()| Finding::Equal);
     }
     let (differences, count) = (ours.distance(&theirs), u64::from(theirs.count));
     // There must be room for a second batch.
-    let fits = |sketch: &Sketch| {
+    let fits = |sketch: &SketchKind| {
         let symbols = sketch.first_batch(differences);
         sketch.bytes(symbols) <= budget(count) && 2 * symbols <= sketch.max_symbols(count)
     };
     if !keys.is_empty()
-        && let Some(sketch) = [Sketch::Polynomial, Sketch::Iblt].into_iter().find(fits)
+        && let Some(sketch) = [SketchKind::Polynomial, SketchKind::Iblt].into_iter().find(fits)
     {
         let ids = Ids::of(keys);
         if send_batches(link, &ids, sketch, sketch.first_batch(differences), count)? {
-            return Ok(Outcome::Known(ids));
+            return Ok(Finding::Known(ids));
         }
     }
     let differences = differences.try_into().unwrap_or(u32::MAX);
-    link.send(&Reply::Declined { differences }).map(|()| Outcome::Unknown)
+    link.send(&Reply::Declined { differences }).map(|()| Finding::Unknown)
 }
 
 /// Whether the sender, which has `count` keys, came to decode the sketch.
 fn send_batches(
     link: &mut Link,
     ids: &Ids,
-    sketch: Sketch,
+    sketch: SketchKind,
     first: u64,
     count: u64,
 ) -> Result<bool> {
@@ -223,6 +253,7 @@ fn send_batches(
             return Ok(true);
         }
         total += symbols;
+        // Each further batch adds half as much again.
         symbols = (total / 2).min(sketch.max_symbols(count) - total);
     }
     Ok(false)
@@ -230,10 +261,10 @@ fn send_batches(
 
 /// The sender's side of finding which keys both have. Returns a flag for each of `keys`.
 pub fn tell_shared(link: &mut Link, keys: &[u128]) -> Result<Option<Vec<bool>>> {
-    let theirs = match offer(link, keys)?.outcome {
-        Outcome::Equal => return Ok(Some(vec![true; keys.len()])),
-        Outcome::Known(theirs) => theirs,
-        Outcome::Unknown => return Ok(None),
+    let theirs = match offer(link, keys)?.finding {
+        Finding::Equal => return Ok(Some(vec![true; keys.len()])),
+        Finding::Known(theirs) => theirs,
+        Finding::Unknown => return Ok(None),
     };
     let mut only_theirs = vec![true; theirs.0.len()];
     let mark = |&key: &u128| theirs.rank(key).inspect(|&rank| only_theirs[rank] = false).is_some();
@@ -259,12 +290,12 @@ pub fn learn_shared(
     budget: impl Fn(u64) -> u64,
 ) -> Result<Option<Shared>> {
     let ours = match answer(link, keys, budget)? {
-        Outcome::Equal => {
+        Finding::Equal => {
             let members = vec![true; keys.len()];
             return Ok(Some(Shared { members, is_verified: true, sender_has_more: false }));
         }
-        Outcome::Known(ours) => ours,
-        Outcome::Unknown => return Ok(None),
+        Finding::Known(ours) => ours,
+        Finding::Unknown => return Ok(None),
     };
     let only_ours =
         Ids(link.receive_indices(ours.0.len())?.into_iter().map(|rank| ours.0[rank]).collect());

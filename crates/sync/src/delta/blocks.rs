@@ -1,9 +1,21 @@
 //! One round of block hashes.
 //!
-//! Both ends know the gaps, so both know where the blocks lie and only hashes need travel. They are
-//! short enough to match by chance now and then. A match in line with one of its neighbours is
-//! taken as it is, since chance had only a few positions to try; any other is checked by a second
-//! hash.
+//! The sender cuts the gaps into blocks of one size, and sends a short hash of each. The receiver
+//! looks for each hash at every position of its likely places, and says which it has found. Take a
+//! gap of 512 bytes in which only byte 300 has changed:
+//!
+//! ```text
+//! blocks of 128    found  found  -      found     the gap is now 256..384
+//! blocks of 32     found  -      found  found     the gap is now 288..320
+//! ```
+//!
+//! The hashes are so short that some are found by chance. A block is *in line* if its source is as
+//! far from it as a neighbouring match's source is from that match. Chance had at most four such
+//! positions to try, so such a block is taken as it is. For any other, the receiver sends a second
+//! hash of what it found, and the sender gives a verdict.
+//!
+//! The invariant: both ends put the same blocks, hashes and verdicts through [`Found`], in the same
+//! order. So they accept the same blocks.
 
 use std::collections::HashSet;
 use std::ops::Range;
@@ -19,19 +31,27 @@ use crate::error::{Result, forbidden, require};
 use crate::files::BUFFER;
 use crate::link::Link;
 
+// The protocol's bounds on a round.
 pub const MIN_SHIFT: u8 = 5;
 pub const MAX_SHIFT: u8 = 21;
 pub const MAX_BITS: u8 = 56;
+pub const MAX_STRIDE: u32 = 1 << 10;
 const MAX_BLOCKS: usize = 1 << 20;
+/// A hash has at least this many bits more than the logarithm of the round's number of blocks. With
+/// four positions for each block, a round then has a false match in line about once in 2^10.
+const SPARE_HASH_BITS: u8 = 13;
+/// The same for the second hash. It needs fewer, since few blocks are found by chance at all.
+const SPARE_CHECK_BITS: u8 = 8;
 /// A gap of more blocks than this is *long*: it may well be new text, not worth covering.
 const SHORT_GAP: u64 = 16;
 /// The blocks at each end of a long gap that are always tried.
 const EDGE: u64 = 4;
-/// All of the unused old text is searched, unless it is far more than the gaps and the blocks are
-/// small, or the gaps are much text and only their edges are tried.
+/// Blocks below this size are not sought in the unused old text if there is far more of that than
+/// of the gaps: over `FAR_MORE` times as much, with `LITTLE_TEXT` added to the gaps.
 const SMALL_BLOCK: u64 = 2048;
 const FAR_MORE: u64 = 32;
 const LITTLE_TEXT: u64 = 1 << 17;
+/// If the gaps are longer than this and only their edges are tried, only the edges are searched.
 const MUCH_TEXT: u64 = 1 << 20;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -78,7 +98,7 @@ impl Round {
     pub fn checked_starts(self, cover: &Cover, allowance: usize) -> Result<Vec<u64>> {
         let sound = (MIN_SHIFT..=MAX_SHIFT).contains(&self.shift)
             && (1..=MAX_BITS).contains(&self.bits)
-            && self.stride <= 1 << 10;
+            && self.stride <= MAX_STRIDE;
         require(sound, "a round out of range")?;
         let starts = self.starts(&cover.gaps(), allowance);
         let starts = starts.ok_or_else(|| forbidden("too many blocks"))?;
@@ -89,12 +109,12 @@ impl Round {
 
 /// The narrowest hash for which the unchecked matches of a round are very likely all true.
 pub fn fewest_bits(blocks: usize) -> u8 {
-    blocks.ilog2() as u8 + 13
+    blocks.ilog2() as u8 + SPARE_HASH_BITS
 }
 
 /// The second hash of a block, and its width.
 fn check(block: &[u8], blocks: usize, salt: u64) -> (u64, u8) {
-    let width = blocks.ilog2() as u8 + 8;
+    let width = blocks.ilog2() as u8 + SPARE_CHECK_BITS;
     (xxh3_64_with_seed(block, salt) >> (64 - width), width)
 }
 
@@ -123,12 +143,12 @@ pub fn offer(
     for (&start, &hash) in starts.iter().zip(&hashes) {
         let block = start..start + size;
         if answers.get_flag()? {
-            found.add(Match::in_place(block), hash, None);
+            found.add(Match::unmoved(block), hash, None);
         } else if answers.get_flag()? {
             let (ours, width) = check(new.load(block.clone(), &mut buffer), starts.len(), salt);
             let verdict = answers.get(width)? == ours;
             verdicts.put_flag(verdict);
-            found.add(Match::in_place(block), hash, Some(verdict));
+            found.add(Match::unmoved(block), hash, Some(verdict));
         }
     }
     link.send(&verdicts.bytes())?;
@@ -139,7 +159,8 @@ pub fn offer(
 #[derive(Default)]
 struct Found {
     matches: Vec<Match>,
-    /// In periodic text a false match repeats, each time in line with the last.
+    /// The hashes that have failed a check. In periodic text a false match repeats, each time in
+    /// line with the last, so these are no longer trusted without one.
     discredited: HashSet<u64>,
 }
 
@@ -173,17 +194,18 @@ pub fn accept(
     let mut candidates: Vec<(Match, u64, bool)> = Vec::new();
     for (i, &at) in starts.iter().enumerate() {
         let Some(hit) = hits[i] else {
+            // Neither in line, nor to be checked.
             answers.put(0, 2_u8);
             continue;
         };
-        let [before, after] = cover.shifts_around(at, old.len());
-        let previous = candidates.last().map(|(last, ..)| last.shift());
+        let [before, after] = cover.offsets_around(at, old.len());
+        let previous = candidates.last().map(|(last, ..)| last.offset());
         // A next block with the same hash would only repeat the same chance.
         let next = hits.get(i + 1).filter(|_| hashes[i + 1] != hashes[i]);
         let next = next.and_then(|&hit| Some(hit?.wrapping_sub(starts[i + 1])));
-        let shifts = [previous, Some(before), Some(after), next].into_iter().flatten();
+        let offsets = [previous, Some(before), Some(after), next].into_iter().flatten();
         let last_start = old.len() - size;
-        let in_line = shifts.map(|shift| at.wrapping_add(shift)).find(|&from| {
+        let in_line = offsets.map(|offset| at.wrapping_add(offset)).find(|&from| {
             let mut same = || hash.of(old.load(from..from + size, &mut buffer)) == hashes[i];
             from == hit || (from <= last_start && same())
         });
@@ -205,7 +227,8 @@ pub fn accept(
     Ok(found.matches)
 }
 
-/// The parts of the old string that lie beside each gap's neighbours, and those not used yet.
+/// Where to look in the old string: where each gap would lie if it had moved with one of its
+/// neighbours, and the text that no match uses yet.
 fn places_to_search(cover: &Cover, old_len: u64, round: Round) -> Vec<Range<u64>> {
     let size = round.size();
     let is_at_edges = round.stride == 0 && cover.unmatched_len() > MUCH_TEXT;
@@ -218,8 +241,8 @@ fn places_to_search(cover: &Cover, old_len: u64, round: Round) -> Vec<Range<u64>
         places.clear();
     }
     for gap in cover.gaps().into_iter().filter(|gap| gap.end - gap.start >= size) {
-        for shift in cover.shifts_around(gap.start, old_len) {
-            let old_place = |at: u64| at.wrapping_add(shift).cast_signed().max(0).cast_unsigned();
+        for offset in cover.offsets_around(gap.start, old_len) {
+            let old_place = |at: u64| at.wrapping_add(offset).cast_signed().max(0).cast_unsigned();
             let parts = match round.inside(&gap).filter(|_| is_at_edges) {
                 Some(inside) => [gap.start..inside.start, inside.end..gap.end],
                 None => [gap.clone(), gap.end..gap.end],
@@ -230,5 +253,6 @@ fn places_to_search(cover: &Cover, old_len: u64, round: Round) -> Vec<Range<u64>
         }
     }
     places.sort_unstable_by_key(|range| range.start);
+    // Taking the complement twice joins the places that overlap.
     complement(complement(places, old_len), old_len)
 }

@@ -10,13 +10,16 @@ use crate::files::BUFFER;
 use crate::files::entry::Entry;
 use crate::files::tree::Forest;
 
-/// Small blocks are read by the hundred thousand, mostly near one another, so they come through pages.
+/// Small blocks are read by the hundred thousand, mostly near one another. So a read of up to
+/// `SMALL_READ` bytes goes through a cache of `PAGES` pages of this size.
 const PAGE: u64 = 4096;
 const PAGES: usize = 256;
 const SMALL_READ: usize = 1024;
 
+/// Files, end to end.
+///
 /// What cannot be read counts as zeros: matching needs no certainty, for every rebuilt file is
-/// verified. Nothing is mapped into memory, since a file that shrinks would kill the process.
+/// verified. Nothing is mapped into memory, since a file that shrinks would then kill the process.
 pub struct Corpus<'a> {
     forest: Forest,
     files: Vec<&'a Entry>,
@@ -82,7 +85,7 @@ impl<'a> Corpus<'a> {
         for found in cover.matches() {
             let source = found.source();
             for number in self.file_at(source.start)..=self.file_at(source.end - 1) {
-                let end = self.ends[number].min(source.end).wrapping_sub(found.shift());
+                let end = self.ends[number].min(source.end).wrapping_sub(found.offset());
                 last_uses.insert(&self.files[number].path[..], end);
             }
         }

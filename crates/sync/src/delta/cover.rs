@@ -12,8 +12,8 @@ pub struct Match {
 }
 
 impl Match {
-    /// A match as the sender knows it.
-    pub fn in_place(range: Range<u64>) -> Self {
+    /// A match whose source is at its own place. On the sender, all are so.
+    pub fn unmoved(range: Range<u64>) -> Self {
         Self { at: range.start, from: range.start, len: range.end - range.start }
     }
 
@@ -26,7 +26,7 @@ impl Match {
     }
 
     /// How far the source lies from the match, modulo 2^64.
-    pub fn shift(&self) -> u64 {
+    pub fn offset(&self) -> u64 {
         self.from.wrapping_sub(self.at)
     }
 }
@@ -69,28 +69,28 @@ impl Cover {
             let overlap = last.end().saturating_sub(next.at).min(next.len);
             *next =
                 Match { at: next.at + overlap, from: next.from + overlap, len: next.len - overlap };
-            let joins = next.len == 0 || (next.at == last.end() && next.shift() == last.shift());
+            let joins = next.len == 0 || (next.at == last.end() && next.offset() == last.offset());
             last.len += if joins { next.len } else { 0 };
             joins
         });
     }
 
-    /// The longest unmatched ranges, in order.
+    /// The unmatched ranges, in order. No two touch.
     pub fn gaps(&self) -> Vec<Range<u64>> {
         complement(self.matches.iter().map(|found| found.at..found.end()), self.len)
     }
 
-    /// The shifts of the matches before and after the gap that holds `at`. The string's ends count
+    /// The offsets of the matches before and after the gap that holds `at`. The string's ends count
     /// as matched to those of the old string.
-    pub fn shifts_around(&self, at: u64, old_len: u64) -> [u64; 2] {
+    pub fn offsets_around(&self, at: u64, old_len: u64) -> [u64; 2] {
         let after = self.matches.partition_point(|found| found.at <= at);
         [
-            self.matches[..after].last().map_or(0, Match::shift),
-            self.matches.get(after).map_or(old_len.wrapping_sub(self.len), Match::shift),
+            self.matches[..after].last().map_or(0, Match::offset),
+            self.matches.get(after).map_or(old_len.wrapping_sub(self.len), Match::offset),
         ]
     }
 
-    /// Spells out `range`.
+    /// Cuts `range` into its matched and unmatched parts, in order.
     pub fn pieces(&self, range: Range<u64>) -> impl Iterator<Item = Piece> {
         let mut at = range.start;
         let mut next = self.matches.partition_point(|found| found.end() <= at);
@@ -99,7 +99,7 @@ impl Cover {
                 _ if at == range.end => return None,
                 Some(found) if found.at <= at => {
                     next += 1;
-                    (found.end(), Some(at.wrapping_add(found.shift())))
+                    (found.end(), Some(at.wrapping_add(found.offset())))
                 }
                 found => (found.map_or(self.len, |found| found.at), None),
             };

@@ -1,4 +1,11 @@
-//! The bytes that found no match, as one zstd stream primed with the matched text around them.
+//! The bytes that found no match, as one zstd stream.
+//!
+//! A gap is mostly an edit with some unchanged text around it, too short to compress on its own. But
+//! it tends to resemble its surroundings, which both ends have. So the matched text near the gaps,
+//! the *context*, is zstd's prefix: the stream can refer to it, though it is never sent.
+//!
+//! Both ends build the context from the same ranges of the new string. If a false match makes theirs
+//! differ, files may come out wrong, and their digests show that.
 
 use std::io::{Read, Write};
 use std::ops::Range;
@@ -13,15 +20,23 @@ use crate::error::{Error, Result, require};
 use crate::files::digest::Digest;
 use crate::link::Wire;
 
+/// The protocol's bounds on the context and on zstd's window, and so on the receiver's memory.
 const MAX_CONTEXT: u64 = 2 << 20;
 const MAX_WINDOW_LOG: u32 = 23;
-/// The most bytes for each level; more than the last get the fast one.
+/// The context is to be this many times as long as the gaps, and at least `MIN_CONTEXT` bytes.
+const CONTEXT_PER_LITERAL: u64 = 4;
+const MIN_CONTEXT: u64 = 1 << 16;
+/// zstd takes the hint as a signed 32-bit number.
+const MAX_SIZE_HINT: u64 = 1 << 30;
+/// zstd's level for up to so many bytes of literals and context. More get `FAST_LEVEL`.
 const LEVELS: [(u64, i32); 4] = [(513 << 10, 19), (2049 << 10, 12), (24 << 20, 9), (128 << 20, 6)];
 const FAST_LEVEL: i32 = 3;
 /// For megabytes of scraps between matches, in which a deeper search finds little more.
 const PATCHY_LEVEL: i32 = 7;
+/// The lowest level under `--bwlimit`, where bytes are dearer than time.
 const THROTTLED_LEVEL: i32 = 9;
 const QUICK_LEVEL: i32 = -1;
+/// Text that keeps more of its size than this under zstd is noise.
 const NOISE_RATIO: f64 = 0.995;
 
 /// How much time to spend on saving bytes.
@@ -62,9 +77,10 @@ pub fn is_noise(cover: &Cover, new: &mut Corpus) -> bool {
     !gaps.is_empty() && compression_ratio(new, &gaps) > NOISE_RATIO
 }
 
-/// How far the context should reach from each gap.
+/// How far the context should reach to each side of each gap.
 pub fn choose_reach(cover: &Cover) -> u64 {
-    let budget = cover.unmatched_len().saturating_mul(4).clamp(1 << 16, MAX_CONTEXT);
+    let wanted = cover.unmatched_len().saturating_mul(CONTEXT_PER_LITERAL);
+    let budget = wanted.clamp(MIN_CONTEXT, MAX_CONTEXT);
     budget / (2 * cover.gaps().len().max(1) as u64)
 }
 
@@ -95,7 +111,7 @@ impl<'w, 'a> LiteralWriter<'w, 'a> {
             let mut encoder = Encoder::with_ref_prefix(wire, level, context)?;
             encoder.window_log(MAX_WINDOW_LOG)?;
             // Without a hint, zstd would size its tables for the context alone.
-            encoder.set_parameter(CParameter::SrcSizeHint(len.min(1 << 30) as u32))?;
+            encoder.set_parameter(CParameter::SrcSizeHint(len.min(MAX_SIZE_HINT) as u32))?;
             Ok(Self(encoder))
         };
         open().map_err(Error::from_stream)

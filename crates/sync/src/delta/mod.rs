@@ -1,11 +1,28 @@
 //! Finding what the receiver already has of the changed files.
 //!
-//! All changed files form one *new* string and the receiver's likely sources one *old* string, so
-//! the number of round trips does not depend on the number of files. If the strings differ in few
-//! places, one reconciliation of their [`shingles`] finds those places. Rounds of ever smaller
-//! [`blocks`] then narrow what is left, and the rest travels as [`literals`].
+//! The changed files, end to end, form one *new* string. The receiver's files that may resemble them
+//! form one *old* string. So round trips do not grow with the number of files, and text that moved
+//! from one file to another is found too. The aim is a [`Cover`] of the new string: *matches*, which
+//! the receiver matches from the old string, and *gaps*, which must be sent.
 //!
-//! The sender decides every step; the receiver only checks that the step is within bounds.
+//! ```text
+//! old     AAAA BBBB CCCC DDDD
+//! new     AAAA CCCC xy DDDD
+//! cover   4 bytes from 0, 4 from 8, a gap of 2, 4 from 12
+//! ```
+//!
+//! Neither end sees the other's string, so the cover grows in steps:
+//!
+//! 1. If the strings have about one length, one reconciliation of their [`shingles`] may match all
+//!    but the chunks around each edit.
+//! 2. Rounds of ever smaller [`blocks`] narrow the gaps, while the [`schedule`] expects that to pay.
+//! 3. What is left travels as [`literals`].
+//!
+//! The sender chooses each step, and the receiver only checks that it is within bounds.
+//!
+//! The invariant: after each step both ends have the same gaps, so the places of blocks and literals
+//! need not be sent. A match is only likely to be true. The receiver checks each rebuilt file against
+//! the sender's digest, so a false match costs another attempt, and never gives a wrong file.
 
 mod bits;
 mod blocks;
@@ -27,8 +44,9 @@ use cover::Cover;
 pub use literals::Effort;
 use schedule::Schedule;
 
+/// Rounds of blocks are numbered from 1, and the protocol keeps the number below this.
 const MAX_ROUNDS: usize = 24;
-/// The blocks of all rounds together, which bounds the copies that we must remember.
+/// The blocks of all rounds together. Each may become a match, so this bounds a cover's memory.
 const MAX_TOTAL_BLOCKS: usize = 3 << 20;
 
 #[derive(Serialize, Deserialize)]
@@ -53,9 +71,9 @@ pub fn offer(link: &mut Link, new: &mut Corpus, old_len: u64, salt: u64) -> Resu
         let Some((round, starts)) = schedule.next(&cover, new, allowance) else { break };
         allowance -= starts.len();
         link.send(&Step::Blocks(round))?;
-        let copies = blocks::offer(link, new, round, &starts, salt.wrapping_add(number))?;
-        schedule.learn(round, &cover, &copies);
-        cover.add(copies);
+        let matches = blocks::offer(link, new, round, &starts, salt.wrapping_add(number))?;
+        schedule.learn(round, &cover, &matches);
+        cover.add(matches);
     }
     link.send(&Step::Finish)?;
     Ok(cover)

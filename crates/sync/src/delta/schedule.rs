@@ -1,12 +1,20 @@
 //! The sender's choice of rounds: each is played only if it should save more than it costs.
 //!
-//! A block costs about four bytes and, if it matches, saves its compressed size. Short gaps and the
-//! edges of long ones lie beside matched text, so they are always tried. The inside of a long gap may
-//! be new text, so it is only sampled until the samples, or the round before, show that it is not.
+//! A block costs about four bytes. If it matches, it saves its compressed size. Large blocks are thus
+//! nearly free, and small ones pay only where many match. So the first round has a few large blocks,
+//! and later ones have smaller blocks in the gaps that are left. A file of 200 KiB starts with 25
+//! blocks of 8 KiB, and may go on with blocks of 2 KiB, 512, 128 and 32 bytes.
+//!
+//! Short gaps and the edges of long ones lie beside matched text, so they are always tried. The
+//! inside of a long gap may be new text, so it is only sampled. If enough samples match, the next
+//! round covers it whole. If most do, the same round is played again, whole.
+//!
+//! Nothing here bears on the result: any schedule gives the same files. The receiver does not know
+//! these rules, so they can be tuned without a change to the protocol.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
-use super::blocks::{MAX_BITS, MAX_SHIFT, MIN_SHIFT, Round, fewest_bits};
+use super::blocks::{MAX_BITS, MAX_SHIFT, MAX_STRIDE, MIN_SHIFT, Round, fewest_bits};
 use super::corpus::Corpus;
 use super::cover::{Cover, Match, total_len};
 
@@ -18,14 +26,17 @@ const BLOCK_COST: f64 = 4.0;
 const WORTH_A_TRIP: f64 = 100.0;
 /// How many blocks are tried inside long gaps, to see whether all should be.
 const SAMPLES: u64 = 256;
+/// Samples are at least this many blocks apart.
+const MIN_STRIDE: u64 = 8;
 /// Long gaps are covered whole if the last round matched this many bytes for each block it tried.
 const PROMISING_YIELD: u64 = 16;
-/// In this much text, covering it whole with small blocks costs seconds and needs better evidence.
-/// Where edits are scattered, ever more of ever smaller blocks match. In compiled code few more do,
-/// and those would have compressed well anyway.
+/// To cover more text than this with small blocks costs seconds, so it needs better evidence:
+/// `SURE_SHARE` of the last round's blocks must have matched. Scattered edits pass that test.
+/// Compiled code does not, and its few matches would have compressed well anyway.
 const MUCH_TEXT: u64 = 1 << 20;
-const SMALL_SHIFT: u8 = 7;
 const SURE_SHARE: f64 = 0.4;
+/// Blocks of up to 2^this bytes are small.
+const SMALL_SHIFT: u8 = 7;
 /// The compressed bytes that a sampled block must save on average for its round to be played whole.
 const SURE_SAVING: f64 = 4.5 * BLOCK_COST;
 /// Text that keeps more of its size than this is not helped by the compressor's context.
@@ -35,6 +46,16 @@ const BEST_SHARE: f64 = 0.6;
 /// The first round is played whole if a block is worth this many times its cost, or if it has so few.
 const CHEAP_WORTH: f64 = 100.0;
 const CHEAP_BLOCKS: u64 = 64;
+/// With no count of differences, the first round aims at the square root of the text's length over
+/// this many blocks, within `GUESSED_BLOCKS`, or at `BLOCKS_PER_FILE` if that makes more.
+const ROOT_DIVISOR: u64 = 16;
+const GUESSED_BLOCKS: RangeInclusive<u64> = 8..=256;
+const BLOCKS_PER_FILE: u64 = 2;
+/// One edit changes about two shingles on each side, so no count is taken to be below this.
+const BLOCKS_PER_EDIT: u64 = 4;
+/// A hash has this many bits more than the logarithm of the number of positions searched. At most
+/// one block in sixteen is then found by chance.
+const BITS_BEYOND_POSITIONS: u8 = 5;
 
 pub struct Schedule {
     old_len: u64,
@@ -47,11 +68,14 @@ pub struct Schedule {
 }
 
 impl Schedule {
-    /// Starts with about four blocks for each edit, which is about one for each differing shingle.
+    /// Starts with about one block for each shingle that differs, if those have been counted.
     pub fn new(cover: &Cover, old_len: u64, differences: Option<u64>, files: usize) -> Self {
         let open = cover.unmatched_len();
-        let guess = || (open.isqrt() / 16).clamp(8, 256).max(2 * files as u64);
-        let size = (open / differences.unwrap_or_else(guess).max(4)).min(old_len / 2);
+        let guess = (open.isqrt() / ROOT_DIVISOR)
+            .clamp(*GUESSED_BLOCKS.start(), *GUESSED_BLOCKS.end())
+            .max(BLOCKS_PER_FILE * files as u64);
+        let size = (open / differences.unwrap_or(guess).max(BLOCKS_PER_EDIT)).min(old_len / 2);
+        // From an odd shift, the descent ends exactly at the smallest blocks.
         let shift = (size.max(1).ilog2() as u8 | 1).clamp(MIN_SHIFT, MAX_SHIFT);
         Self { old_len, shift, promising: false, is_first: true, ratio: 1.0 }
     }
@@ -117,12 +141,11 @@ impl Schedule {
         }
     }
 
-    /// Enough bits that about one block in sixteen matches somewhere by chance.
     fn hash_bits(&self, cover: &Cover, blocks: usize) -> u8 {
         let open = cover.unmatched_len();
         let unused = self.old_len.saturating_sub(cover.len() - open);
         let positions = unused.max(open).min(self.old_len);
-        (positions.ilog2() as u8 + 5).max(fewest_bits(blocks)).min(MAX_BITS)
+        (positions.ilog2() as u8 + BITS_BEYOND_POSITIONS).max(fewest_bits(blocks)).min(MAX_BITS)
     }
 }
 
@@ -132,13 +155,15 @@ fn sampling_stride(round: Round, gaps: &[Range<u64>]) -> u32 {
         return 0;
     }
     let insides: Vec<Range<u64>> = gaps.iter().filter_map(|gap| round.inside(gap)).collect();
-    (total_len(&insides) / round.size() / SAMPLES).clamp(8, 1 << 10) as u32
+    (total_len(&insides) / round.size() / SAMPLES).clamp(MIN_STRIDE, MAX_STRIDE.into()) as u32
 }
 
 /// The share of its size that a sample of the gaps keeps under zstd.
 pub fn compression_ratio(new: &mut Corpus, gaps: &[Range<u64>]) -> f64 {
+    // The sample is about this many slices, evenly spread, of up to this many bytes.
+    const SLICES: u64 = 32;
     const SLICE: u64 = 2048;
-    let step = (total_len(gaps) / 32).max(1);
+    let step = (total_len(gaps) / SLICES).max(1);
     let (mut sample, mut buffer, mut skip) = (Vec::new(), Vec::new(), 0);
     for gap in gaps {
         let mut at = gap.start + skip;

@@ -1,4 +1,19 @@
 //! Finding blocks by their hashes at every position of the old string.
+//!
+//! A window's hash comes from its *sum*: its bytes as the coefficients of a polynomial, taken at a
+//! fixed point. Moving the window by a byte changes the sum in constant time. At the point 10, the
+//! windows of three in `1234` have these sums:
+//!
+//! ```text
+//! 123    1230
+//! 234    (1230 - 1·1000 + 4) · 10 = 2340
+//! ```
+//!
+//! Nearly every sum is one that nobody seeks. A small [`Prefilter`] turns most of those away, and
+//! only the rest are looked up in the [`Table`].
+//!
+//! The invariant: the prefilter passes every sum that is sought, and the table keeps the least
+//! position for each hash. So the answer does not depend on how threads share the text.
 
 use std::ops::{Range, RangeInclusive};
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -9,7 +24,9 @@ use super::cover::total_len;
 use crate::files::{BUFFER, path};
 
 const MAX_THREADS: usize = 4;
+/// Less text than this is not worth a thread.
 const BYTES_PER_THREAD: u64 = 1 << 20;
+/// The secret multiplier of [`Table::slot`].
 static SCATTER: LazyLock<u64> = LazyLock::new(|| path::fresh_number() | 1);
 
 /// The top bits of a polynomial modulo 2^64, at an odd point drawn from the salt.
@@ -46,9 +63,11 @@ impl BlockHash {
         sum >> (64 - self.bits)
     }
 
-    /// Calls `visit` with the offset and the full sum of every window of `size` bytes in `text`, and for
-    /// one of them perhaps twice.
-    /// Each sum waits for a multiplication of the one before, so two halves are rolled in step.
+    /// Calls `visit` with the offset and the full sum of every window of `size` bytes in `text`. The
+    /// middle one may come twice.
+    ///
+    /// Each sum must wait for the multiplication before it, so the two halves of `text` are rolled in
+    /// step, and the processor works on both at once.
     #[inline]
     fn roll(&self, text: &[u8], size: usize, mut visit: impl FnMut(usize, u64)) {
         let point = self.powers[7];
@@ -78,6 +97,7 @@ pub fn locate(
     hash: &BlockHash,
 ) -> Vec<Option<u64>> {
     let table = Table::new(hashes, hash);
+    // Pieces overlap by nearly a block, so each is several blocks long.
     let step = (BUFFER as u64).max(4 * size);
     let cut = |place: &Range<u64>| {
         let (end, starts) = (place.end, place.start..(place.end + 1).saturating_sub(size));
@@ -108,31 +128,33 @@ struct Table<'a> {
     hash: &'a BlockHash,
     /// Keys and their positions, each in the first free slot from where it is scattered to.
     slots: Vec<(u64, AtomicU64)>,
-    sieve: Sieve,
+    prefilter: Prefilter,
 }
 
 /// Turns away nearly all sums that are not sought, by their top bits.
-enum Sieve {
+enum Prefilter {
     /// For few keys, a flag for each value of the top [`FLAG_BITS`].
     Flags(Box<[bool; 1 << FLAG_BITS]>),
     /// A Bloom filter of `2^bits` words, in which each key sets two bits of one word.
     Words { words: Vec<u64>, bits: u32 },
 }
 
-/// The top bits of a sum that choose two bits in a word of the sieve.
+/// The top bits of a sum that choose two bits in a word of the prefilter.
 const BIT_CHOICE: u32 = 12;
+/// The logarithm of the Bloom filter's number of words: from 8 KiB to 4 MiB.
 const WORD_BITS: RangeInclusive<u32> = 10..=19;
+/// With up to `MAX_FLAGGED_KEYS` keys, flags for this many bits pass under one sum in 200.
 const FLAG_BITS: u32 = 17;
 const MAX_FLAGGED_KEYS: usize = 600;
-/// No key has this many bits, and no block this position.
+/// Marks a free slot, and a key that has not been found. No key or position is this large.
 const NONE: u64 = u64::MAX;
 
-/// The word of the sieve for `sum`, and two bits of it.
-fn sieve_slot(sum: u64, bits: u32) -> (usize, [u64; 2]) {
+/// The word of the prefilter for `sum`, and two bits of it.
+fn bloom_slot(sum: u64, bits: u32) -> (usize, [u64; 2]) {
     ((sum << BIT_CHOICE >> (64 - bits)) as usize, [sum >> 58, sum >> 52 & 63])
 }
 
-impl Sieve {
+impl Prefilter {
     fn new(keys: &[u64], key_bits: u32) -> Self {
         let sums = keys.iter().map(|key| key << (64 - key_bits));
         if keys.len() <= MAX_FLAGGED_KEYS && key_bits >= FLAG_BITS {
@@ -143,7 +165,7 @@ impl Sieve {
         let bits = (keys.len().ilog2() + 1).clamp(*WORD_BITS.start(), *WORD_BITS.end());
         let bits = bits.min(key_bits - BIT_CHOICE);
         let mut words = vec![0; 1 << bits];
-        for (word, [a, b]) in sums.map(|sum| sieve_slot(sum, bits)) {
+        for (word, [a, b]) in sums.map(|sum| bloom_slot(sum, bits)) {
             words[word] |= 1 << a | 1 << b;
         }
         Self::Words { words, bits }
@@ -154,8 +176,11 @@ impl<'a> Table<'a> {
     fn new(hashes: &[u64], hash: &'a BlockHash) -> Self {
         let slots =
             (0..(2 * hashes.len()).next_power_of_two()).map(|_| (NONE, AtomicU64::new(NONE)));
-        let mut table =
-            Self { hash, slots: slots.collect(), sieve: Sieve::new(hashes, hash.bits.into()) };
+        let mut table = Self {
+            hash,
+            slots: slots.collect(),
+            prefilter: Prefilter::new(hashes, hash.bits.into()),
+        };
         for &key in hashes {
             let slot = table.slot(key);
             table.slots[slot].0 = key;
@@ -177,7 +202,8 @@ impl<'a> Table<'a> {
     #[inline(never)]
     fn search(&self, text: &[u8], start: u64, size: usize) {
         // In periodic text the same few windows keep passing, and one look-up of each is enough.
-        // Each slot starts with a sum that belongs in another.
+        // `recent` has a slot for each top byte of a sum. Each starts with a sum that has another top
+        // byte, and so equals none that comes to it.
         let mut recent: [(u64, usize); 256] = std::array::from_fn(|slot| (!(slot as u64) << 56, 0));
         let mut look_up = |offset: usize, sum: u64| {
             let seen = &mut recent[(sum >> 56) as usize];
@@ -186,14 +212,14 @@ impl<'a> Table<'a> {
                 self.record(sum, start + offset as u64);
             }
         };
-        match &self.sieve {
-            Sieve::Flags(flags) => self.hash.roll(text, size, |offset, sum| {
+        match &self.prefilter {
+            Prefilter::Flags(flags) => self.hash.roll(text, size, |offset, sum| {
                 if flags[(sum >> (64 - FLAG_BITS)) as usize] {
                     look_up(offset, sum);
                 }
             }),
-            &Sieve::Words { ref words, bits } => self.hash.roll(text, size, |offset, sum| {
-                let (word, [a, b]) = sieve_slot(sum, bits);
+            &Prefilter::Words { ref words, bits } => self.hash.roll(text, size, |offset, sum| {
+                let (word, [a, b]) = bloom_slot(sum, bits);
                 if words[word] >> a & words[word] >> b & 1 == 1 {
                     look_up(offset, sum);
                 }

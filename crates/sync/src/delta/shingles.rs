@@ -1,9 +1,21 @@
 //! Locating a few edits in a long string with one set reconciliation.
 //!
-//! The string is cut into content-defined chunks. Those that occur once in it are the vertices, and
-//! a shingle runs from one vertex to the next, both included. Such a set has one decoding, and
-//! shared shingles that follow each other in one string do so in the other. An edit changes only
-//! the shingles around it.
+//! The string is cut into chunks at places that its contents choose, so an insertion moves no cut
+//! but those near it. A chunk that occurs only once in the string is a *vertex*. A *shingle* runs
+//! from one vertex to the next, both included. With a letter for each chunk, and `^` and `$` for the
+//! string's ends:
+//!
+//! ```text
+//! old   a b x c x d     shingles   ^a  ab  bxc  cxd  d$
+//! new   a b x e x d     shingles   ^a  ab  bxe  exd  d$
+//! ```
+//!
+//! The two ends reconcile their shingles as [`sets`], at a cost that follows the four that differ.
+//! The sender then names each run of shared shingles by its first one and its length. Here `a b` and
+//! `d` are matched, and `x e x` is left to the rounds of blocks.
+//!
+//! The invariant: shared shingles that follow each other in one string do so in the other. For they
+//! meet in a vertex, and that has only one place in each string. So a run is a substring of both.
 
 use std::ops::Range;
 
@@ -14,13 +26,25 @@ use super::cover::{Cover, Match};
 use crate::error::{Result, forbidden, require};
 use crate::files::BUFFER;
 use crate::link::Link;
-use crate::sets::{self, Ids, Outcome};
+use crate::sets::{self, Finding, Ids};
 
 /// Below this, a list of blocks costs less than the extra round trip.
 const MIN_LEN: u64 = 1 << 18;
+/// The protocol's bounds. A chunk's nominal size is 2^shift, and it has from half to
+/// `LONGEST_CHUNK` times that many bytes.
 const MIN_SHIFT: u8 = 10;
 const MAX_SHIFT: u8 = 22;
+const LONGEST_CHUNK: usize = 8;
 const MAX_CHUNKS: u64 = 1 << 19;
+/// We aim at about 2^this chunks, but of no more than 2^`PREFERRED_MAX_SHIFT` bytes. Fewer chunks
+/// make a faster sketch, and smaller ones leave less for the rounds of blocks.
+const PREFERRED_CHUNKS_LOG: u32 = 15;
+const PREFERRED_MAX_SHIFT: u8 = 13;
+/// Lengths that differ by more than one part in this many show too many differences for a sketch.
+const LENGTH_TOLERANCE: u64 = 8;
+/// A sketch may take a byte for each shingle, and this many more. Past that, blocks would find the
+/// edits for less.
+const SPARE_SKETCH_BYTES: u64 = 400;
 
 struct Shingle {
     key: u128,
@@ -30,13 +54,13 @@ struct Shingle {
 /// The logarithm of the chunk size to use, unless the lengths alone show many differences.
 pub fn worthwhile_shift(new_len: u64, old_len: u64) -> Option<u8> {
     let longer = new_len.max(old_len);
-    let similar = longer >= MIN_LEN && new_len.abs_diff(old_len) <= longer / 8;
-    // Fewer chunks make a faster sketch; smaller ones leave less for the rounds of blocks.
-    let preferred = ((longer >> 15).max(1).ilog2() as u8).clamp(MIN_SHIFT, 13);
+    let similar = longer >= MIN_LEN && new_len.abs_diff(old_len) <= longer / LENGTH_TOLERANCE;
+    let preferred = ((longer >> PREFERRED_CHUNKS_LOG).max(1).ilog2() as u8)
+        .clamp(MIN_SHIFT, PREFERRED_MAX_SHIFT);
     (preferred..=MAX_SHIFT).find(|&shift| similar && fits(longer, shift))
 }
 
-/// Chunks are at least half their nominal size.
+/// Whether `len` bytes make few enough chunks, even if each is as short as it can be.
 fn fits(len: u64, shift: u8) -> bool {
     len >> (shift - 1) <= MAX_CHUNKS
 }
@@ -53,10 +77,10 @@ pub fn offer(
     let shingles = shingles(&chunks(new, shift, salt), salt);
     let keys: Vec<u128> = shingles.iter().map(|shingle| shingle.key).collect();
     let offer = sets::offer(link, &keys)?;
-    let matches = match offer.outcome {
-        Outcome::Equal => vec![Match::in_place(0..new.len())],
-        Outcome::Known(theirs) => send_runs(link, &shingles, &theirs)?,
-        Outcome::Unknown => Vec::new(),
+    let matches = match offer.finding {
+        Finding::Equal => vec![Match::unmoved(0..new.len())],
+        Finding::Known(theirs) => send_runs(link, &shingles, &theirs)?,
+        Finding::Unknown => Vec::new(),
     };
     cover.add(matches);
     Ok(offer.differences)
@@ -71,7 +95,7 @@ fn send_runs(link: &mut Link, shingles: &[Shingle], theirs: &Ids) -> Result<Vec<
             let span = first.start..run[run.len() - 1].1.end;
             runs.push((span.start - reached, rank, span.end - span.start));
             reached = span.end;
-            matches.push(Match::in_place(span));
+            matches.push(Match::unmoved(span));
         }
     }
     link.send_each(runs)?;
@@ -91,14 +115,13 @@ pub fn accept(
     require(allowed, "a chunk size out of range")?;
     let shingles = shingles(&chunks(old, shift, salt), salt);
     let keys: Vec<u128> = shingles.iter().map(|shingle| shingle.key).collect();
-    // Past this many bytes, blocks would find the edits for less.
-    let matches = match sets::answer(link, &keys, |count| count + 400)? {
-        Outcome::Equal => {
+    let matches = match sets::answer(link, &keys, |count| count + SPARE_SKETCH_BYTES)? {
+        Finding::Equal => {
             require(old.len() == cover.len(), "equal strings of different lengths")?;
-            vec![Match::in_place(0..old.len())]
+            vec![Match::unmoved(0..old.len())]
         }
-        Outcome::Known(_) => receive_runs(link, shingles, old.len(), cover.len())?,
-        Outcome::Unknown => Vec::new(),
+        Finding::Known(_) => receive_runs(link, shingles, old.len(), cover.len())?,
+        Finding::Unknown => Vec::new(),
     };
     cover.add(matches);
     Ok(())
@@ -128,7 +151,7 @@ fn receive_runs(
 /// The hash and the end of each chunk.
 fn chunks(corpus: &mut Corpus, shift: u8, salt: u64) -> Vec<(u64, u64)> {
     let gear: [u64; 256] = std::array::from_fn(|byte| xxh3_64(&[byte as u8]));
-    let longest = 8 << shift;
+    let longest = LONGEST_CHUNK << shift;
     let (mut chunks, mut buffer, mut at) = (Vec::new(), Vec::new(), 0);
     while at < corpus.len() && !corpus.is_stopped() {
         let end = corpus.len().min(at + (BUFFER.max(longest) + longest) as u64);

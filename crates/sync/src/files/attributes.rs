@@ -13,8 +13,6 @@ use super::tree::{Location, mode_of};
 use super::xattrs::{Selection, Xattrs};
 use crate::options::Options;
 
-/// The user or group of a source entry whose owner is not to be set.
-pub const NO_OWNER: u32 = u32::MAX;
 pub const MODE_BITS: u32 = 0o7777;
 pub const ACCESS_BITS: u32 = 0o777;
 /// What we need of a directory to work in it.
@@ -30,12 +28,40 @@ const USUAL_UMASK: u32 = 0o022;
 pub struct Attributes {
     pub mode: u32,
     pub mtime: Time,
-    /// This machine's number for the user, or [`NO_OWNER`].
-    pub user: u32,
-    /// This machine's number for the group, or [`NO_OWNER`].
-    pub group: u32,
+    pub user: OwnerId,
+    pub group: OwnerId,
     /// Those that the run keeps, ACLs among them.
     pub extended: Xattrs,
+}
+
+/// This machine's number for a user or a group. It never stands for an owner in the file list on the
+/// link, which has places in a table instead.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct OwnerId(u32);
+
+impl OwnerId {
+    /// In the receiver's copy of the source's list, an owner that is not to be set. No owner has
+    /// this number, for `chown` takes it to mean just that.
+    pub const NONE: Self = Self(u32::MAX);
+
+    pub fn new(number: u32) -> Self {
+        Self(number)
+    }
+
+    pub fn number(self) -> Option<u32> {
+        (self != Self::NONE).then_some(self.0)
+    }
+
+    /// The user that this process acts as.
+    pub fn our_user() -> Self {
+        Self(rustix::process::geteuid().as_raw())
+    }
+}
+
+impl Default for OwnerId {
+    fn default() -> Self {
+        Self::NONE
+    }
 }
 
 #[derive(
@@ -52,16 +78,17 @@ impl Attributes {
         Self {
             mode: stat.st_mode as u32 & MODE_BITS,
             mtime: Time { seconds: stat.st_mtime as i64, nanos: stat.st_mtime_nsec as u32 },
-            user: stat.st_uid,
-            group: stat.st_gid,
+            user: OwnerId(stat.st_uid),
+            group: OwnerId(stat.st_gid),
             extended: Xattrs::default(),
         }
     }
 }
 
 impl Time {
+    pub const NANOS_PER_SECOND: u32 = 1_000_000_000;
     /// The nanoseconds in a tick of ext4, NTFS, UDF, exFAT and HFS+.
-    const TICKS: [u32; 5] = [1, 100, 1000, 10_000_000, 1_000_000_000];
+    const TICKS: [u32; 5] = [1, 100, 1000, 10_000_000, Self::NANOS_PER_SECOND];
 
     /// Whether this time is `wanted`, as stored by a file system that may keep fewer digits.
     pub fn stands_for(self, wanted: Self, options: &Options) -> bool {
@@ -75,11 +102,6 @@ impl Time {
     pub fn is_after(self, other: Self, options: &Options) -> bool {
         self > other && !self.stands_for(other, options)
     }
-}
-
-/// `id`, unless it is [`NO_OWNER`].
-pub fn owner(id: u32) -> Option<u32> {
-    (id != NO_OWNER).then_some(id)
 }
 
 pub fn keeps_mode(body: &Body, options: &Options) -> bool {
@@ -141,11 +163,11 @@ impl Wanted {
             // As in rsync, a directory that gets backups does not get the source's time.
             mtime: (keeps_time(&new.body, options) && !(new.is_dir() && options.backs_up_beside()))
                 .then_some(source.mtime),
-            user: owner(source.user),
-            group: owner(source.group),
+            user: source.user.number(),
+            group: source.group.number(),
             extended: source.extended.clone(),
             selection: Selection::writable(options),
-            set_ids: [meant_for.user, meant_for.group].map(owner),
+            set_ids: [meant_for.user, meant_for.group].map(OwnerId::number),
         }
     }
 
@@ -177,8 +199,8 @@ impl Wanted {
         Differences {
             time: wanted.mtime.is_some_and(|time| !found.mtime.stands_for(time, options)),
             mode: wanted.mode.is_some_and(|mode| mode != found.mode),
-            user: wanted.user.is_some_and(|user| user != found.user),
-            group: wanted.group.is_some_and(|group| group != found.group),
+            user: wanted.user.is_some_and(|user| user != found.user.0),
+            group: wanted.group.is_some_and(|group| group != found.group.0),
             acls,
             xattrs,
         }
@@ -188,13 +210,13 @@ impl Wanted {
     /// failure the rest is still set, and no set-id bit is left for the wrong owner.
     pub fn apply(&self, target: Target, stat: &Stat) -> io::Result<()> {
         let found = Attributes::of(stat);
-        let user = self.user.filter(|&user| user != found.user);
-        let group = self.group.filter(|&group| group != found.group);
+        let user = self.user.filter(|&user| user != found.user.0);
+        let group = self.group.filter(|&group| group != found.group.0);
         let is_new_owner = user.is_some() || group.is_some();
         let owned = if is_new_owner { target.set_owner(user, group) } else { Ok(()) };
         let owners = match owned {
-            Ok(()) => (user.unwrap_or(found.user), group.unwrap_or(found.group)),
-            Err(_) => (found.user, found.group),
+            Ok(()) => (user.unwrap_or(found.user.0), group.unwrap_or(found.group.0)),
+            Err(_) => (found.user.0, found.group.0),
         };
         let owned = match owned {
             // Others than root set owners only where they are permitted to.
@@ -216,6 +238,7 @@ impl Wanted {
             .and(timed.map_err(|cause| failed("set the time", cause.into())))
     }
 
+    /// The set-id bits that a file with these owners must not get, as they were meant for others.
     fn unearned_bits(&self, (user, group): (u32, u32)) -> u32 {
         let is_wrong = |meant: Option<u32>, actual| meant.is_some_and(|meant| meant != actual);
         let both = SET_USER | SET_GROUP;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustix::fs::{FileType, Stat};
 use serde::{Deserialize, Serialize};
 
-use super::attributes::Attributes;
+use super::attributes::{Attributes, Time};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Entry {
@@ -127,7 +127,7 @@ impl Body {
 #[allow(clippy::unnecessary_cast)]
 impl Identity {
     pub fn of(stat: &Stat) -> Self {
-        let seconds = (stat.st_ctime as i64).wrapping_mul(1_000_000_000);
+        let seconds = (stat.st_ctime as i64).wrapping_mul(Time::NANOS_PER_SECOND.into());
         Self {
             tree: 0,
             links: stat.st_nlink as u32,

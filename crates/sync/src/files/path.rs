@@ -87,7 +87,7 @@ pub fn folded(name: &[u8]) -> String {
     letters.flat_map(char::to_uppercase).flat_map(char::to_lowercase).nfd().collect()
 }
 
-/// A number that no other run is likely to draw.
+/// A random number, which no other run is likely to draw.
 pub fn fresh_number() -> u64 {
     RandomState::new().hash_one(())
 }

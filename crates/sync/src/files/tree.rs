@@ -154,7 +154,7 @@ impl Tree {
             let follow = self.followed.get(&directory[..end + name.len()]).copied();
             let flags = if follow.is_some() { OFlags::empty() } else { OFlags::NOFOLLOW };
             handle = Arc::new(fs::openat(&handle, name, PASS_THROUGH | flags, Mode::empty())?);
-            if follow == Some(Follow::ToDirInside) && !self.holds(&handle)? {
+            if follow == Some(Follow::ToDirInside) && !self.contains(&handle)? {
                 return Err(io::Error::other("a symlink that leads out of the destination"));
             }
             end += name.len() + 1;
@@ -164,7 +164,7 @@ impl Tree {
     }
 
     /// Whether going up from `directory` comes to the root.
-    fn holds(&mut self, directory: &OwnedFd) -> io::Result<bool> {
+    fn contains(&mut self, directory: &OwnedFd) -> io::Result<bool> {
         let inode = |handle: &OwnedFd| fs::fstat(handle).map(|stat| Identity::of(&stat).inode);
         let (root, mut handle) = (inode(&*self.root()?)?, directory.try_clone()?);
         while inode(&handle)? != root {
@@ -224,18 +224,18 @@ impl Tree {
     }
 
     pub fn rename(&mut self, from: &[u8], to: &[u8]) -> io::Result<()> {
-        let (directory, name) = self.hold(from)?;
+        let (directory, name) = self.pin(from)?;
         let to = self.locate(to)?;
         Ok(fs::renameat(directory, name, to.directory, to.name)?)
     }
 
     /// The directory and the name of `path`, for use while the tree is used for another.
-    pub fn hold(&mut self, path: &[u8]) -> io::Result<(Arc<OwnedFd>, Vec<u8>)> {
+    pub fn pin(&mut self, path: &[u8]) -> io::Result<(Arc<OwnedFd>, Vec<u8>)> {
         let name = self.locate(path)?.name.to_vec();
         Ok((self.recent.as_ref().expect("it was entered").1.clone(), name))
     }
 
-    /// Makes `path` another name for the file that [`Self::hold`] gave. A symlink is not followed.
+    /// Makes `path` another name for the file that [`Self::pin`] gave. A symlink is not followed.
     pub fn link(
         &mut self,
         (directory, name): &(Arc<OwnedFd>, Vec<u8>),

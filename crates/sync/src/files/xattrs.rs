@@ -212,6 +212,7 @@ mod system {
     use crate::files::tree::Location;
 
     const HANDLES: &str = "/proc/self/fd";
+    const USUAL_LEN: usize = 256;
 
     /// These calls take no directory handle, but this path leads through one.
     fn path(at: Location) -> Vec<u8> {
@@ -224,7 +225,7 @@ mod system {
             let mut buffer = vec![0; capacity];
             call(&mut buffer).map(|len| buffer[..len].to_vec())
         };
-        within(256)
+        within(USUAL_LEN)
             .or_else(|cause| if cause == Errno::RANGE { within(MAX_VALUE) } else { Err(cause) })
     }
 

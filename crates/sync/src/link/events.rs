@@ -1,4 +1,7 @@
-//! The route by which events reach the caller. The server's wait for its next turn to speak.
+//! The route by which events reach the caller.
+//!
+//! On the client they go straight to the observer. The server queues them, and sends them ahead of its
+//! next message.
 
 use std::path::Path;
 

@@ -1,6 +1,17 @@
-//! Typed messages over the wire.
+//! Typed messages between the two ends.
 //!
-//! The ends take turns, so neither can block the other by writing.
+//! | Layer | Job |
+//! |---|---|
+//! | [`Link`] | turns values into messages, and long sequences into pages of them |
+//! | [`Wire`] | carries one stream of bytes in checked frames, after a greeting |
+//! | [`Pipes`], or any reader and writer | reaches the peer |
+//!
+//! A message is a head, `length << 2 | flags`, and a body. So `send(&true)` adds the bytes 4 and 1 to
+//! the stream. The server's news for the user goes in messages of its own, flagged [`REPORTS`]. The
+//! client passes those to its [`Events`] while it waits for the message that it expects.
+//!
+//! The invariant: an end sends all that it has buffered before it waits for the peer, and the ends
+//! take turns to write anything long. So they never both wait to read, or both wait on a full pipe.
 
 mod events;
 mod pipes;
@@ -17,10 +28,15 @@ pub use events::{Events, Observer, Report};
 pub use pipes::{Pipes, Watch};
 pub use wire::Wire;
 
+/// The most bytes in a message, packed or not, and so the most that a peer can make us set aside.
 const MAX_MESSAGE: usize = 16 << 20;
 /// A long sequence goes in messages of about this size.
 const PAGE: usize = 1 << 20;
-/// Flags in the low bits of a message's length.
+/// A message of up to this many bytes is not worth zstd's own header.
+const SHORT_MESSAGE: usize = 64;
+const ZSTD_LEVEL: i32 = 7;
+/// A message's head has this many bits of flags, below its length.
+const FLAG_BITS: u32 = 2;
 const COMPRESSED: u64 = 1;
 const REPORTS: u64 = 2;
 
@@ -53,7 +69,8 @@ impl<'a> Link<'a> {
         Ok(Self { wire, events, has_announced: false, peer_capabilities: 0 })
     }
 
-    /// The peer's capabilities come before the first message that it writes after hearing from us.
+    /// This is false until the peer has said otherwise, which it does with the first message that it
+    /// writes after hearing from us.
     pub fn peer_can(&self, capability: Capability) -> bool {
         self.peer_capabilities & capability as u64 != 0
     }
@@ -160,12 +177,14 @@ impl<'a> Link<'a> {
     }
 
     fn write_message(&mut self, plain: &[u8], flags: u64) -> Result<()> {
-        let packed = (plain.len() > 64).then(|| zstd::bulk::compress(plain, 7).ok()).flatten();
+        let packed = (plain.len() > SHORT_MESSAGE)
+            .then(|| zstd::bulk::compress(plain, ZSTD_LEVEL).ok())
+            .flatten();
         let (body, flags) = match &packed {
             Some(packed) if packed.len() < plain.len() => (&packed[..], flags | COMPRESSED),
             _ => (plain, flags),
         };
-        let head = encode(&((body.len() as u64) << 2 | flags), Vec::new());
+        let head = encode(&((body.len() as u64) << FLAG_BITS | flags), Vec::new());
         let written = self.wire.write_all(&head).and_then(|()| self.wire.write_all(body));
         written.map_err(Error::from_stream)
     }
@@ -174,8 +193,8 @@ impl<'a> Link<'a> {
     fn next_message(&mut self) -> Result<Vec<u8>> {
         loop {
             let head = self.read_head()?;
-            require(head >> 2 <= MAX_MESSAGE as u64, "a message that is too long")?;
-            let mut body = vec![0; (head >> 2) as usize];
+            require(head >> FLAG_BITS <= MAX_MESSAGE as u64, "a message that is too long")?;
+            let mut body = vec![0; (head >> FLAG_BITS) as usize];
             self.wire.read_exact(&mut body).map_err(Error::from_stream)?;
             if head & COMPRESSED != 0 {
                 body = unpack(&body).ok_or_else(|| forbidden("a badly compressed message"))?;

@@ -17,7 +17,7 @@ use rustix::io::{Errno, ioctl_fionread};
 use crate::error::{Error, Result};
 use crate::stop::Stop;
 
-/// It stands where a frame's header would, and is none.
+/// A sign of life. It stands where a frame's header would, and no header is all zeros.
 pub const BEAT: [u8; 4] = [0; 4];
 const BEATS_PER_TIMEOUT: u32 = 4;
 /// How often a wait looks at the stop flag and the clock.
@@ -107,7 +107,7 @@ impl Watch {
     }
 
     fn wait(&self, file: &File, wanted: PollFlags) -> io::Result<()> {
-        // While we wait to write, the peer's beats pile up unread.
+        // While we wait to write, the peer's beats pile up unread. A growing pile shows that it lives.
         let unread = || self.input.upgrade().and_then(|input| ioctl_fionread(&*input).ok());
         let mut last_sign = (Instant::now(), None);
         loop {

@@ -16,6 +16,9 @@ const GREETING: &str = "ravel sync ";
 /// Stands before the version. The first release insists on version 1 but reads `01` as that, so
 /// this is how newer peers know each other.
 const NEGOTIATES: char = '0';
+const READ_BUFFER: usize = 1 << 16;
+/// How many frames of a peer that has gone are read in search of its reason.
+const LAST_FRAMES: usize = 4;
 
 /// Both directions of the link.
 pub struct Wire<'a> {
@@ -40,7 +43,7 @@ impl<'a> Wire<'a> {
     /// Sends our greeting. The peer's is read with its first frame, so that nobody waits for it.
     pub fn open(input: impl Read + 'a, output: impl Write + 'a, watch: Arc<Watch>) -> Result<Self> {
         let mut wire = Self {
-            input: BufReader::with_capacity(1 << 16, Box::new(input)),
+            input: BufReader::with_capacity(READ_BUFFER, Box::new(input)),
             output: Box::new(output),
             watch,
             peer_negotiates: None,
@@ -115,7 +118,7 @@ impl<'a> Wire<'a> {
     fn last_words(&mut self) -> Error {
         // Closing our end lets a relay that is still running finish.
         self.output = Box::new(io::sink());
-        (0..4).find_map(|_| self.read_frame().err()).unwrap_or(Error::Cut)
+        (0..LAST_FRAMES).find_map(|_| self.read_frame().err()).unwrap_or(Error::Cut)
     }
 
     /// Waits for the peer's greeting, unless it has come.
@@ -205,9 +208,12 @@ impl Throttle {
     /// The idle time that may be made up for, so that oversleeping does not lower the rate.
     const CREDIT: Duration = Duration::from_millis(50);
 
-    /// A tenth of a second's worth.
+    const BURSTS_PER_SECOND: u64 = 10;
+    const MAX_BURST: u64 = 1 << 20;
+
+    /// The bytes that are sent at once.
     fn burst(&self) -> usize {
-        (self.rate.get() / 10).clamp(1, 1 << 20) as usize
+        (self.rate.get() / Self::BURSTS_PER_SECOND).clamp(1, Self::MAX_BURST) as usize
     }
 
     fn wait_to_send(&mut self, len: usize) {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_128_with_seed;
 
-use super::owners::Owners;
+use super::owners::{Owners, Place};
 use crate::error::{Error, Result, require};
 use crate::files::attributes::{self, MODE_BITS, Time};
 use crate::files::entry::{Body, Entry, Identity};
@@ -17,23 +17,25 @@ use crate::link::{Link, encode};
 use crate::options::Options;
 use crate::protocol::Terms;
 
-/// For all files together. It keeps sums and differences of offsets from overflowing.
+/// The most bytes in all files together. It keeps sums and differences of offsets from overflowing.
 pub const MAX_TOTAL_SIZE: u64 = 1 << 60;
 
 /// What of an entry is reconciled.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Detail {
+    /// All that the run keeps.
     Full,
+    /// Only the path and the body.
     Shape,
 }
 
 #[derive(Serialize, Deserialize)]
-struct Basics {
+struct WireAttributes {
     mode: u32,
     /// Its seconds are the difference from those of the entry before.
     mtime: Time,
-    /// Places in the tables of owners.
-    owners: (u32, u32),
+    /// The user and the group.
+    owners: (Place, Place),
 }
 
 /// What the first release does not know of an entry. It travels only under options that need it.
@@ -111,7 +113,7 @@ impl Codec<'_> {
             let Time { seconds, nanos } = attributes.mtime;
             let seconds = seconds.wrapping_sub(std::mem::replace(&mut previous, seconds));
             let owners = self.owners.places(attributes);
-            Basics { mode: attributes.mode, mtime: Time { seconds, nanos }, owners }
+            WireAttributes { mode: attributes.mode, mtime: Time { seconds, nanos }, owners }
         }))?;
         if self.has_annexes() {
             link.send_each(entries.iter().map(|entry| self.annex(entry)))?;
@@ -121,10 +123,10 @@ impl Codec<'_> {
 
     pub fn receive_attributes(self, link: &mut Link, entries: &mut [Entry]) -> Result<()> {
         let mut seconds = 0_i64;
-        receive_for_each(link, entries, |Entry { attributes, .. }, basics: Basics| {
-            seconds = seconds.wrapping_add(basics.mtime.seconds);
-            (attributes.mode, attributes.mtime) = (basics.mode, Time { seconds, ..basics.mtime });
-            (attributes.user, attributes.group) = self.owners.ids(basics.owners);
+        receive_for_each(link, entries, |Entry { attributes, .. }, sent: WireAttributes| {
+            seconds = seconds.wrapping_add(sent.mtime.seconds);
+            (attributes.mode, attributes.mtime) = (sent.mode, Time { seconds, ..sent.mtime });
+            (attributes.user, attributes.group) = self.owners.ids(sent.owners);
             check_range(attributes.mode, attributes.mtime)
         })?;
         if !self.has_annexes() {
@@ -149,7 +151,10 @@ impl Codec<'_> {
 }
 
 pub fn check_range(mode: u32, mtime: Time) -> Result<()> {
-    require(mode <= MODE_BITS && mtime.nanos < 1_000_000_000, "a mode or time out of range")
+    require(
+        mode <= MODE_BITS && mtime.nanos < Time::NANOS_PER_SECOND,
+        "a mode or time out of range",
+    )
 }
 
 fn receive_for_each<T: serde::de::DeserializeOwned>(

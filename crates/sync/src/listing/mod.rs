@@ -1,8 +1,20 @@
 //! Teaching the receiver the sender's file list, at a cost that follows what differs.
 //!
-//! The entries are first reconciled as a set. If too many differ, as after every time has changed,
-//! their *shapes* (path, type, size) are reconciled and all attributes sent. Failing that too, the
-//! whole list is sent.
+//! The receiver has scanned its own tree, so it knows most of the list already. The ends try three
+//! ways in turn, each only if the one before would cost too much or has failed:
+//!
+//! | Way | What is reconciled as a set | What is then sent | It suits |
+//! |---|---|---|---|
+//! | [`Detail::Full`] | whole entries | the entries that the receiver lacks | a few edits |
+//! | [`Detail::Shape`] | *shapes*: path, type, size or target | the shapes that it lacks, and all attributes | a tree whose times all changed |
+//! | [`send_whole`] | nothing | everything | a first copy |
+//!
+//! Say one file of 20,000 has been edited. Each side then has one key that the other lacks. The
+//! receiver drops its own entry, is sent the sender's, and keeps the other 19,999.
+//!
+//! The invariant: a key covers all that the run keeps equal, and nothing else. So an entry of ours
+//! can stand for the sender's entry with that key, and trees that need no work have equal sets.
+//! Whichever way the list came, it must pass [`codec::check`].
 
 pub mod codec;
 pub mod owners;
@@ -20,10 +32,13 @@ pub use codec::Detail;
 
 /// A list this short is sent whole at once, which saves a round trip.
 const SHORT_LIST: usize = 4;
-/// A sketch may cost what the next way would cost more: so many bytes an entry, and a round trip.
-const FULL_BUDGET: u64 = 5;
-const SHAPE_BUDGET: u64 = 7;
-const TRIP_BUDGET: u64 = 100;
+/// A sketch is worth what falling back to the next way would add. That is about this many bytes for
+/// each entry's attributes, or for its shape, and a round trip.
+const ATTRIBUTE_BYTES: u64 = 5;
+const SHAPE_BYTES: u64 = 7;
+const ROUND_TRIP_BYTES: u64 = 100;
+/// Shapes are not tried if the lists' lengths differ by one part in this many, or more.
+const LENGTH_TOLERANCE: usize = 2;
 
 /// Runs `scan` while `listen` waits for the peer. The scan is given a limit on its entries, which
 /// falls to the one that `listen` returns.
@@ -56,6 +71,7 @@ pub fn send_whole(link: &mut Link, entries: &[Entry], codec: Codec) -> Result<()
     codec.send_attributes(link, &all)
 }
 
+/// The sender's side of [`reconcile`].
 pub fn offer(
     link: &mut Link,
     entries: &[Entry],
@@ -100,7 +116,7 @@ fn learn_unchecked(
         if let Some(source) = reconcile(link, ours, count, codec, terms, Detail::Full)? {
             return Ok(source);
         }
-        if ours.len().abs_diff(count) < count / 2 {
+        if ours.len().abs_diff(count) < count / LENGTH_TOLERANCE {
             link.send(&Request::Shapes)?;
             if let Some(source) = reconcile(link, ours, count, codec, terms, Detail::Shape)? {
                 return Ok(source);
@@ -122,9 +138,10 @@ fn reconcile(
     terms: &Terms,
     detail: Detail,
 ) -> Result<Option<Vec<Entry>>> {
-    let each = if detail == Detail::Full { FULL_BUDGET } else { SHAPE_BUDGET };
+    let each = if detail == Detail::Full { ATTRIBUTE_BYTES } else { SHAPE_BYTES };
     let keys = codec.keys(ours, detail, terms.salt_for("list", detail as u8));
-    let Some(shared) = sets::learn_shared(link, &keys, |count| count * each + TRIP_BUDGET)? else {
+    let Some(shared) = sets::learn_shared(link, &keys, |count| count * each + ROUND_TRIP_BYTES)?
+    else {
         return Ok(None);
     };
     drop(keys);
@@ -139,7 +156,8 @@ fn reconcile(
     source.extend(select(ours, &shared.members, true).map(|entry| codec.as_sent(entry)));
     source.sort_by(|a, b| path::order(&a.path, &b.path));
     if detail == Detail::Shape {
-        // The attributes come even if the list is of no use.
+        // After a collision of ids the list is of no use, but the sender does not know that. Its
+        // attributes must still be read off the link.
         if !shared.is_verified {
             source.resize(count, Entry::new(Vec::new(), Body::Dir));
         }

@@ -26,6 +26,11 @@ use crate::options::Options;
 use crate::stop::Stop;
 pub use opening::{Setup, ask_for_matches};
 
+/// In [`Request::Compare`], these stand for the digest of a file that cannot be read. They differ, so
+/// that two such files never pass for equal.
+pub const UNREAD_BY_SENDER: &[u8] = b"S";
+pub const UNREAD_BY_RECEIVER: &[u8] = b"R";
+
 /// What both ends work by.
 #[derive(Clone)]
 pub struct Terms {
@@ -116,8 +121,9 @@ impl Terms {
         xxhash_rust::xxh3::xxh3_128_with_seed(digest, self.salt.wrapping_add(index as u64))
     }
 
-    /// A hash that is equal at both ends if `at` is one file in one directory, even if the ends see
-    /// that through different mounts.
+    /// A hash of which file `at` is, and in which directory. If both ends get the same, a source file
+    /// is its own copy, and must not be removed. It leaves out the device, for the ends may see one
+    /// disk through different mounts.
     pub fn whereabouts(&self, at: Location) -> std::io::Result<u64> {
         let directory = Identity::of(&rustix::fs::fstat(at.directory)?);
         let file = Identity::of(&at.stat()?);

@@ -70,18 +70,19 @@ impl Backups {
         };
         let draft = path::draft(&name, path::fresh_number() as u32);
         let mut made = Ok(());
-        if must_copy || home.link(&tree.hold(path)?, &draft).is_err() {
+        if must_copy || home.link(&tree.pin(path)?, &draft).is_err() {
             made = tree.read_xattrs(&mut old, Selection::writable(options));
             made = made.and_then(|()| copy(tree, &old, &mut home, &draft, options));
         }
-        // The last backup is a directory if the path was one then. If it stays, the rename will tell.
+        // An earlier backup of this name may be a directory, which a rename cannot replace. If it
+        // cannot be removed, the rename fails and says so.
         let _ = if self.dir.is_some() {
             remove_dir(&mut home, &name)
         } else {
             unlink(&mut home, &name, AtFlags::REMOVEDIR)
         };
         let saved = made.and_then(|()| home.rename(&draft, &name));
-        // A rename leaves both names if they are one file.
+        // If the draft and the last backup were links to one file, the rename has left both names.
         let _ = unlink(&mut home, &draft, AtFlags::empty());
         saved
     }

@@ -1,4 +1,9 @@
 //! Choosing the files that make up the old string.
+//!
+//! A changed file brings its twin, the file of its name here. An *orphan* has none, but may have been
+//! renamed and edited. So it is given a *spare*, a file that the source no longer has: one with its
+//! last name, or else the nearest in size. So `new/notes.txt` is built from `old/notes.txt`. A wrong
+//! guess costs only time and traffic.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 

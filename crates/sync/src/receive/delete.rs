@@ -1,4 +1,8 @@
 //! Deleting what the source does not have.
+//!
+//! An extra is a *candidate* if the source was listed in full for its directory, or if a file is to
+//! replace that directory. It is *doomed* if no rule protects it either. The doomed go in reverse path
+//! order, so a directory goes after what is in it, and stays if anything in it does.
 
 use std::collections::HashMap;
 use std::io::ErrorKind;
@@ -19,7 +23,6 @@ use crate::protocol::Terms;
 pub struct Deleter<'a> {
     terms: &'a Terms,
     lists: &'a Lists,
-    /// Those in directories that the source was listed in full for, or that a file is to replace.
     candidates: Vec<&'a Entry>,
     /// Whether the sender has been able to read everything so far.
     pub is_complete: bool,

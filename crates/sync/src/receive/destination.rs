@@ -60,7 +60,8 @@ impl<'a> Destination<'a> {
     /// Makes it, no more open than the source's own directory if it is to be a copy of that.
     pub fn make(&self, source: &[Entry]) -> Result<Tree> {
         let top = source.first().filter(|entry| entry.path.is_empty());
-        let mode = top.map_or(ACCESS_BITS, |top| super::disk::first_mode(top, &self.terms.options));
+        let mode =
+            top.map_or(ACCESS_BITS, |top| super::disk::first_dir_mode(top, &self.terms.options));
         let parent = self.root.parent().filter(|_| self.terms.options.make_path);
         let has_parent = parent.map_or(Ok(()), std::fs::create_dir_all);
         // A last `.` names the directory before it, which `mkdir` does not see.

@@ -35,7 +35,7 @@ pub struct Disk<'a> {
 
 /// The mode with which a directory is made. If its mode is kept, it stays private until it has its
 /// owner and group.
-pub fn first_mode(dir: &Entry, options: &Options) -> u32 {
+pub fn first_dir_mode(dir: &Entry, options: &Options) -> u32 {
     dir.attributes.mode & if options.permissions { OWNER_BITS } else { ACCESS_BITS }
 }
 
@@ -114,7 +114,7 @@ impl<'a> Disk<'a> {
         old.map_or(Ok(()), |old| self.remove(old))?;
         self.touch_parent(&new.path);
         self.at(&new.path, |disk| {
-            let mode = mode_of(first_mode(new, disk.options));
+            let mode = mode_of(first_dir_mode(new, disk.options));
             let at = disk.tree.locate(&new.path)?;
             match fs::mkdirat(at.directory, at.name, mode) {
                 Err(Errno::EXIST) => disk

@@ -1,7 +1,14 @@
 //! Files built beside their targets, flushed in groups and then renamed into place.
 //!
-//! A draft takes its name only after it is on the disk, so a crash leaves each file wholly old or
-//! wholly new. A draft is *held* back while the file that it replaces is still needed.
+//! ```text
+//! building -> in the group -> flushed -> held, if need be -> renamed
+//! ```
+//!
+//! A flush waits for the disk, so finished drafts gather in a group and share that wait. A draft is
+//! *held* while the file that it replaces is still needed: see [`Hold`].
+//!
+//! The invariant: a draft takes its name only after its contents are on the disk. So a crash leaves
+//! each file wholly old or wholly new.
 
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -25,6 +32,7 @@ const DESCRIPTOR_SHARE: u64 = 8;
 const MAX_GROUP_FILES: u64 = 4096;
 /// The old and the new versions of a group's files are on the disk together.
 const MAX_GROUP_BYTES: u64 = 64 << 20;
+/// A group is flushed at about this age, so that a killed run loses little.
 const GROUP_AGE: Duration = Duration::from_secs(1);
 const PRIVATE: u32 = 0o600;
 
@@ -74,7 +82,7 @@ pub struct Drafts {
     group_bytes: u64,
     group_limit: usize,
     held: BTreeMap<(Hold, usize), Draft>,
-    /// The bytes that the drafts not yet in place will free.
+    /// The size of the old files that waiting drafts will replace. Until then the disk holds both.
     pub doubled_bytes: u64,
     pub leftovers: Leftovers,
     /// For each of the source's entries, whether its copy is known to be right and in place.
@@ -153,7 +161,7 @@ impl Drafts {
 
     /// Begins an empty regular file.
     pub fn begin_file(&mut self, disk: &mut Disk, step: &Step) -> io::Result<Writer> {
-        let mode = first_mode(disk, step);
+        let mode = first_draft_mode(disk, step);
         let file = self.begin(disk, step, |disk, path| disk.tree.create(path, mode))?;
         leftovers::lock(&file);
         Ok(Writer::new(file, disk.options.sparse))
@@ -161,7 +169,7 @@ impl Drafts {
 
     /// Begins a symlink, a named pipe, a socket or a device.
     pub fn begin_special(&mut self, disk: &mut Disk, step: &Step) -> io::Result<()> {
-        let mode = first_mode(disk, step);
+        let mode = first_draft_mode(disk, step);
         self.begin(disk, step, |disk, path| disk.tree.make_special(path, &step.new.body, mode))
     }
 
@@ -282,7 +290,7 @@ impl Drafts {
             Ok(())
         });
         self.placed[slot.index] &= is_placed;
-        // A rename leaves both names if they are one file.
+        // If the draft and the target were links to one file, the rename has left both names.
         if !is_placed || draft.file.is_none() {
             discard(disk, path);
         }
@@ -320,7 +328,7 @@ impl Drafts {
 }
 
 /// Where the umask is to decide, it must see the source's mode. Other drafts start private.
-fn first_mode(disk: &Disk, step: &Step) -> u32 {
+fn first_draft_mode(disk: &Disk, step: &Step) -> u32 {
     let is_inherited = step.new.is_file() && step.old_file().is_some();
     if disk.options.permissions || is_inherited {
         PRIVATE

@@ -1,4 +1,14 @@
 //! Rebuilding changed files from our own bytes and the sender's literals.
+//!
+//! [`delta`] gives a cover of all the changed files. We go through it in order: a match is read from
+//! our old files, and a gap from the link. Each file is hashed as it is written, and counts only if it
+//! has the sender's digest.
+//!
+//! Matches cross files. If `a` and `b` have swapped contents, the new `b` is built from the old `a`.
+//! So the finished draft of `a` is held until the last match that reads the old one has been passed.
+//!
+//! The invariant: all of a file's literals are read off the link, even if it cannot be written. So the
+//! stream stays in step for the files after it.
 
 use std::collections::HashMap;
 use std::fs::File;
@@ -27,6 +37,7 @@ use crate::listing::codec::{MAX_TOTAL_SIZE, check_range};
 use crate::problem::Cause;
 use crate::protocol::{Request, Sighting};
 
+/// How often a file is fetched before it is given up. See [`Receiver::fetch_all`].
 const ATTEMPTS: u8 = 3;
 
 /// Why a file is not finished.
@@ -53,9 +64,11 @@ enum Built {
 }
 
 impl Receiver<'_, '_> {
-    /// Fetches with all that we have; then what came out wrong, with a fresh salt and only its own
-    /// old version; then what is still wrong, whole. A file that the sender withdraws is listed anew,
-    /// and what came of it is a basis for its next attempt.
+    /// Fetches the files of `steps`, and tries again those that do not come out right. Each attempt
+    /// has a fresh salt, and less to go wrong with. The first may draw on `spares`, the second only
+    /// on the file's own old version, and the last not even on that.
+    ///
+    /// A file that the sender withdraws is listed anew. What had come of it helps the next attempt.
     pub(super) fn fetch_all(
         &mut self,
         link: &mut Link,
@@ -168,7 +181,8 @@ impl Receiver<'_, '_> {
             at = span.end;
             let matched =
                 cover.pieces(span.clone()).filter(|it| it.from.is_some()).map(|it| it.len).sum();
-            // A draft that has got past what was matched holds all that its forerunner was good for.
+            // If this draft stays unfinished, it replaces an earlier one once it has `matched` bytes.
+            // The earlier one gave no more than that.
             let built = self.build(&mut stream, step, span, attempt);
             match built.inspect_err(|_| self.drafts.set_aside(&mut self.disk, matched))? {
                 Built::Whole { file, is_draft } => {

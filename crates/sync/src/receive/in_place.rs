@@ -35,7 +35,7 @@ impl<'a> Original<'a> {
             let source = found.source();
             for window in source.start / WINDOW..source.end.div_ceil(WINDOW) {
                 let end = source.end.min((window + 1) * WINDOW);
-                last_uses.insert(window, end.wrapping_sub(found.shift()));
+                last_uses.insert(window, end.wrapping_sub(found.offset()));
             }
         }
         Self { corpus, last_uses, saved: BTreeMap::new() }

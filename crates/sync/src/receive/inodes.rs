@@ -2,6 +2,9 @@
 //!
 //! The invariant: the attributes of an inode are changed only if every name that it has, inside the
 //! destination or outside, is one for which the source wants just those attributes.
+//!
+//! After `cp -al monday tuesday`, each file has a name in both. If the source then changes only a
+//! mode, `chmod` in `tuesday` would change `monday` too. So that file is replaced by a copy.
 
 use std::collections::{HashMap, HashSet};
 
@@ -40,8 +43,10 @@ pub fn group_hard_links(steps: &mut [Step]) {
     }
 }
 
-/// Links to a snapshot's file where a copy of it would have the same attributes. An inode goes to
-/// only one file of the source, unless the snapshot had those names linked and links are not kept.
+/// Links to a snapshot's file where a copy of it would have the same attributes.
+///
+/// Two files of the source must not become one by that. So each inode is given out once, first to a
+/// file of its own name. Without `-H`, names that the snapshot had linked may stay linked.
 pub fn share_with_snapshots(plan: &mut Plan, lists: &Lists, options: &Options) {
     if lists.snapshots.is_empty() {
         return;

@@ -4,7 +4,7 @@ use super::inodes::is_same_inode;
 use super::lists::Lists;
 use super::plan::{Action, Plan, Step};
 use crate::event::{Change, Details, Totals};
-use crate::files::attributes::{Wanted, owner};
+use crate::files::attributes::Wanted;
 use crate::files::entry::{Body, Entry};
 use crate::link::{Events, Report};
 use crate::options::Options;
@@ -40,8 +40,8 @@ fn report(
         size: size(entry),
         modified: attributes.mtime.seconds,
         mode: attributes.mode,
-        user: owner(attributes.user),
-        group: owner(attributes.group),
+        user: attributes.user.number(),
+        group: attributes.group.number(),
     };
     let (path, target) = (entry.path.clone(), target.map(<[u8]>::to_vec));
     let change = Change { code, path, is_dir: entry.is_dir(), target, details };

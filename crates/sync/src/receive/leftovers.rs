@@ -42,7 +42,7 @@ fn is_in_use(tree: &mut Tree, draft: &Entry) -> bool {
     }
 }
 
-/// By their directory and the [`path::draft_tag`] of their target.
+/// The abandoned drafts, by their directory and the [`path::draft_tag`] of their target.
 pub struct Leftovers {
     drafts: HashMap<(Vec<u8>, u32), Entry>,
     /// The destination's place in the forest.

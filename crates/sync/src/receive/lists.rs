@@ -90,8 +90,8 @@ impl Lists {
         let is_scanned = ours.is_some();
         let (mut ours, mut survey) = (ours.unwrap_or_default(), Survey::default());
         if let Some(tree) = tree {
-            let lists = survey::Lists { source: &source, ours: &mut ours, is_scanned };
-            survey = survey::run(tree, lists, scanner, scope, &mut link.events);
+            let inputs = survey::Inputs { source: &source, ours: &mut ours, is_scanned };
+            survey = survey::run(tree, inputs, scanner, scope, &mut link.events);
             forest.plant(tree.clone(), &mut ours.entries);
         }
         terms.stop().check()?;

@@ -9,7 +9,7 @@ use super::drafts::{Hold, Slot};
 use super::inodes::{is_same_inode, remake};
 use super::plan::{Action, Step};
 use crate::error::Result;
-use crate::files::attributes::{ACCESS_BITS, Wanted, failed, umask};
+use crate::files::attributes::{ACCESS_BITS, OwnerId, Wanted, failed, is_superuser, umask};
 use crate::files::digest::Digest;
 use crate::files::entry::Entry;
 use crate::files::path;
@@ -20,7 +20,8 @@ use crate::problem::Cause;
 use crate::send::Listed;
 
 impl<'a> Receiver<'a, '_> {
-    /// Takes those steps. One that fails becomes a plainer one, and at last a fetch.
+    /// Takes the steps that need no fetch. One that fails becomes a plainer one: a link to a snapshot
+    /// becomes a copy, and a copy a fetch.
     pub(super) fn take_local_steps(
         &mut self,
         events: &mut Events,
@@ -111,7 +112,8 @@ impl<'a> Receiver<'a, '_> {
                 Err(_) => return Ok(Some(remake(new, donor))),
             },
             (Action::Copy { donor, digest }, _) => {
-                // The donor may be among the deletions. If there is no room, the fetch will make it.
+                // Deleting to make room might remove the donor. If the copy does not fit, it becomes a
+                // fetch, which may delete.
                 self.ensure_room_to_copy(events, &new.path, new.size())?;
                 let Ok(file) = self.copy(forest, step, donor, digest) else {
                     return Ok(Some(anew));
@@ -136,8 +138,8 @@ impl<'a> Receiver<'a, '_> {
         if !donor.looks_like(&snapshot.stat(&donor.path)?) {
             return Err(changed_error());
         }
-        let held = snapshot.hold(&donor.path)?;
-        self.drafts.begin(&mut self.disk, step, |disk, path| disk.tree.link(&held, path))?;
+        let pinned = snapshot.pin(&donor.path)?;
+        self.drafts.begin(&mut self.disk, step, |disk, path| disk.tree.link(&pinned, path))?;
         self.counts.reused += u64::from(donor.path != step.new.path);
         Ok(())
     }
@@ -218,7 +220,7 @@ impl<'a> Receiver<'a, '_> {
             if source.is_ok() {
                 self.ensure_room(events, &new.path, new.size(), || {})?;
             } else if source.as_ref().is_err_and(|cause| Cause::of(cause) == Cause::Denied) {
-                // The sender will report it, but later files must not be given room meanwhile.
+                // The sender will report it later. Until then, no deletion may make room for a file.
                 self.deleter.is_complete = false;
             }
             let copied = source.and_then(|source| {
@@ -250,8 +252,8 @@ impl<'a> Receiver<'a, '_> {
             self.drafts.placed[step.index] = true;
             return Ok(());
         }
-        let linked = self.disk.tree.hold(&first.path).and_then(|held| {
-            self.drafts.begin(&mut self.disk, step, |disk, path| disk.tree.link(&held, path))
+        let linked = self.disk.tree.pin(&first.path).and_then(|pinned| {
+            self.drafts.begin(&mut self.disk, step, |disk, path| disk.tree.link(&pinned, path))
         });
         match linked {
             Ok(()) => self.drafts.finish_link(&mut self.disk, events, step, Hold::NONE),
@@ -264,6 +266,5 @@ impl<'a> Receiver<'a, '_> {
 }
 
 fn is_ours(file: &Entry) -> bool {
-    let us = rustix::process::geteuid();
-    us.is_root() || us.as_raw() == file.attributes.user
+    is_superuser() || file.attributes.user == OwnerId::our_user()
 }

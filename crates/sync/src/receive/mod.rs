@@ -1,8 +1,21 @@
 //! The receiver: decides what must change, asks for it, and puts it in place.
 //!
-//! It learns the [`lists`], makes a [`plan`], and revises that by what it can [`reuse`] and by which
-//! names share [`inodes`]. Then come the [`local`] steps, what it must [`fetch`], and what it is to
-//! [`delete`]. Every new file goes through [`drafts`], and every change through [`disk`].
+//! 1. It learns the source's list and makes its own ([`lists`], [`survey`]).
+//! 2. It compares them, and gives each of the source's entries an action ([`plan`]).
+//! 3. It makes actions cheaper where it has the contents already ([`reuse`]), and safe where several
+//!    names are one file ([`inodes`]).
+//! 4. It does what needs nothing from the sender ([`local`]), and then [`fetch`]es the rest.
+//! 5. It [`delete`]s what the source lacks, and at last gives directories their attributes.
+//!
+//! Say the source has renamed `a` to `b`, and edited `c`. The plan is to fetch `b` and `c`, with `a` as
+//! an extra. Digests show that `a` has the contents of `b`, so that fetch becomes a copy. Under
+//! `--delete`, `a` is to go anyway, so the copy becomes a rename. Only `c` is fetched.
+//!
+//! Two invariants keep the user's data safe, unless a flag gives them up:
+//!
+//! - New contents are built in [`drafts`], and take their name only when they are whole and on the
+//!   disk. So each file is wholly old or wholly new at every moment.
+//! - Deleting never begins after a failure, for an extra may then be the only good copy of something.
 
 mod backup;
 mod basis;
@@ -18,7 +31,7 @@ mod leftovers;
 mod lists;
 mod local;
 mod plan;
-mod removal;
+mod remove_sources;
 mod reuse;
 mod space;
 mod survey;
@@ -97,7 +110,7 @@ pub fn run(
         applied.and(receiver.close(&mut link.events))?;
         counts = receiver.counts;
         if options.remove_source_files {
-            removal::request(
+            remove_sources::request(
                 link,
                 &mut receiver.disk.tree,
                 &lists.source,
@@ -119,7 +132,7 @@ pub fn run(
 struct Receiver<'a, 'd> {
     terms: &'a Terms,
     lists: &'a Lists,
-    /// That of the lists, and the destination even if it is new.
+    /// The snapshots and the destination. Unlike that of `lists`, it has a new destination too.
     forest: Forest,
     disk: Disk<'a>,
     drafts: Drafts,
@@ -191,7 +204,7 @@ impl<'a, 'd> Receiver<'a, 'd> {
         self.delete(events)?;
         self.drafts.settle(&mut self.disk, events, Hold::Deletion)?;
         self.finish_links(link, &mut plan.steps, waiting)?;
-        // The names were of use as they were until now.
+        // Names take the source's spelling last, since the steps above know them by ours.
         let respells = options.delete && !self.deleter.needs_our_spelling;
         for (ours, theirs) in self.lists.survey.spellings.iter().filter(|_| respells) {
             let respelled = self.disk.respell(ours, theirs);
@@ -207,7 +220,8 @@ impl<'a, 'd> Receiver<'a, 'd> {
         let changes = |step: &&Step| !matches!(step.action, Action::Keep);
         self.rules_are_final =
             !plan.steps.iter().filter(changes).any(|step| filter.merges(&step.new.path));
-        // A rename is a deletion that is neither late, nor counted, nor backed up.
+        // A rename removes the old name at once, without counting it or keeping a backup. So it must
+        // not stand in for a deletion that has to wait, be counted or be backed up.
         if self.rules_are_final
             && !options.delay_updates
             && options.max_delete.is_none()

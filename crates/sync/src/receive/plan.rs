@@ -1,4 +1,8 @@
 //! Comparing the two lists: what is to be done for each of the source's entries.
+//!
+//! Both lists are in path order, so one pass pairs them up. A path that only we have is an *extra*.
+//! Any other gets a [`Step`]. Nothing is read or changed here: a file counts as right if it passes
+//! the *quick check* of size and time, and is otherwise to be fetched. Later stages revise that.
 
 use super::lists::Lists;
 use crate::files::attributes::{Wanted, is_superuser};

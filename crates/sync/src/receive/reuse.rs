@@ -1,4 +1,13 @@
 //! Finding whole files that we already have, under their own name or another.
+//!
+//! Only digests can prove that, and each costs a read of the file at both ends. So we ask only where
+//! the size fits, and there are two cases:
+//!
+//! - A *suspect* has the size of its twin, the file of its name here. It may merely have been touched.
+//!   Many suspects are compared as a set, at a cost that follows those that really differ.
+//! - A *donor* is another file of ours with that size and some [`Clue`], as after `mv` or `cp`.
+//!
+//! A clue only chooses what to read. A step changes only when two digests are equal.
 
 use std::collections::{HashMap, HashSet};
 
@@ -10,15 +19,19 @@ use crate::files::entry::Entry;
 use crate::files::steady::digest_of;
 use crate::files::tree::Forest;
 use crate::link::Link;
-use crate::protocol::{Request, Terms};
+use crate::protocol::{Request, Terms, UNREAD_BY_RECEIVER};
 use crate::sets;
 
 /// Up to this many digests cost less than reconciling them.
 const FEW_FILES: usize = 16;
 /// How many files are read for no better reason than that they have a new file's size.
-const FEW_TWINS: usize = 4;
+const FEW_OF_A_SIZE: usize = 4;
 /// A smaller file costs no more than its digest.
 const MIN_DONOR_SIZE: u64 = 32;
+/// A sketch of the digests may cost this much for each file: three quarters of sending them.
+const SKETCH_BYTES_PER_FILE: u64 = size_of::<Digest>() as u64 * 3 / 4;
+/// Among files with equal contents, this many are tried for one that has the right time too.
+const EQUALS_TRIED: usize = 16;
 
 /// Why a file of the right size may have the right contents.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -43,13 +56,13 @@ pub fn find<'a>(
         plan.steps.iter_mut().filter(|step| is_suspect(step)).collect();
     let compared = suspects.len() > FEW_FILES && compare(link, &mut digests, &mut suspects)?;
 
-    let mut twins = twins(plan);
+    let mut same_sized = same_sized(plan);
     let mut donors = Vec::new();
     let mut asked: Vec<&mut Step<'a>> = Vec::new();
     for step in plan.steps.iter_mut().filter(|step| step.is_fetch()) {
         let mut worth_asking = !compared && is_suspect(step);
         for clue in [Clue::Extra, Clue::Time(step.new.attributes.mtime), Clue::Size] {
-            if let Some(group) = twins.get_mut(&(step.new.size(), clue))
+            if let Some(group) = same_sized.get_mut(&(step.new.size(), clue))
                 && (clue != Clue::Size || step.twin.is_none())
             {
                 donors.append(group);
@@ -67,22 +80,22 @@ fn is_suspect(step: &Step) -> bool {
 }
 
 /// Our files that have the size of one to be fetched.
-fn twins<'a>(plan: &Plan<'a>) -> HashMap<(u64, Clue), Vec<&'a Entry>> {
+fn same_sized<'a>(plan: &Plan<'a>) -> HashMap<(u64, Clue), Vec<&'a Entry>> {
     let wanted = plan.steps.iter().filter(|step| step.is_fetch());
     let sizes = wanted.map(|step| step.new.size()).filter(|&size| size >= MIN_DONOR_SIZE);
     let sizes: HashSet<u64> = sizes.collect();
-    let mut twins: HashMap<_, Vec<_>> = HashMap::new();
+    let mut same_sized: HashMap<_, Vec<_>> = HashMap::new();
     for &extra in plan.extras.iter().chain(&plan.bygone).filter(|file| sizes.contains(&file.size()))
     {
-        twins.entry((extra.size(), Clue::Extra)).or_default().push(extra);
+        same_sized.entry((extra.size(), Clue::Extra)).or_default().push(extra);
     }
     for &kept in plan.kept_files.iter().filter(|file| sizes.contains(&file.size())) {
         for clue in [Clue::Time(kept.attributes.mtime), Clue::Size] {
-            twins.entry((kept.size(), clue)).or_default().push(kept);
+            same_sized.entry((kept.size(), clue)).or_default().push(kept);
         }
     }
-    twins.retain(|&(_, clue), group| clue != Clue::Size || group.len() <= FEW_TWINS);
-    twins
+    same_sized.retain(|&(_, clue), group| clue != Clue::Size || group.len() <= FEW_OF_A_SIZE);
+    same_sized
 }
 
 /// Reconciles the suspects' digests as a set, and says whether that succeeded.
@@ -95,11 +108,10 @@ fn compare<'a>(
     let terms = digests.terms;
     let key = |step: &&mut Step<'a>| {
         let digest = step.twin.and_then(|twin| digests.of(twin));
-        terms.content_key(step.index, digest.as_ref().map_or(b"R", |digest| digest))
+        terms.content_key(step.index, digest.as_ref().map_or(UNREAD_BY_RECEIVER, |digest| digest))
     };
     let keys: Vec<u128> = suspects.iter().map(key).collect();
-    let shared =
-        sets::learn_shared(link, &keys, |count| count * size_of::<Digest>() as u64 * 3 / 4)?;
+    let shared = sets::learn_shared(link, &keys, |count| count * SKETCH_BYTES_PER_FILE)?;
     let Some(shared) = shared.filter(|shared| shared.is_verified) else { return Ok(false) };
     for (step, _) in suspects.iter_mut().zip(shared.members).filter(|(_, same)| *same) {
         confirm(step);
@@ -143,7 +155,7 @@ fn ask<'a>(
 /// Takes one of several equal files, if possible one with the right time, so that each of many
 /// renamed files finds its own. The last one stays, for it can be copied again.
 fn pick<'a>(equals: &mut Vec<&'a Entry>, step: &Step) -> &'a Entry {
-    let mut near = equals.iter().enumerate().rev().take(FEW_FILES);
+    let mut near = equals.iter().enumerate().rev().take(EQUALS_TRIED);
     let timely = near.find(|(_, file)| file.attributes.mtime == step.new.attributes.mtime);
     let place = timely.map_or(equals.len() - 1, |(place, _)| place);
     if equals.len() > 1 { equals.remove(place) } else { equals[0] }

@@ -32,7 +32,8 @@ impl Receiver<'_, '_> {
         Ok(())
     }
 
-    /// [`Self::ensure_room`] for a copy of a file of ours, which gives up nothing but reuse.
+    /// [`Self::ensure_room`] for a copy of a file of ours. It only puts held drafts in place, and
+    /// deletes nothing.
     pub(super) fn ensure_room_to_copy(
         &mut self,
         events: &mut Events,

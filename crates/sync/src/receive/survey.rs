@@ -11,7 +11,7 @@
 use std::collections::{HashMap, HashSet};
 use std::io;
 
-use crate::files::attributes::{OWNER_BITS, Target, is_superuser};
+use crate::files::attributes::{OWNER_BITS, OwnerId, Target, is_superuser};
 use crate::files::entry::Entry;
 use crate::files::path::{self, printable};
 use crate::files::scan::{self, Scan, Scanner};
@@ -41,9 +41,9 @@ impl Survey {
     }
 }
 
-pub struct Lists<'a> {
+pub struct Inputs<'a> {
     pub source: &'a [Entry],
-    /// It is completed and corrected.
+    /// Our scan, which the survey completes and corrects.
     pub ours: &'a mut Scan,
     /// Whether `ours` comes from a scan, and is not just empty.
     pub is_scanned: bool,
@@ -51,12 +51,12 @@ pub struct Lists<'a> {
 
 pub fn run(
     tree: &mut Tree,
-    lists: Lists,
+    inputs: Inputs,
     scanner: Scanner,
     scope: &Scope,
     events: &mut Events,
 ) -> Survey {
-    let Lists { source, ours, is_scanned } = lists;
+    let Inputs { source, ours, is_scanned } = inputs;
     let mut surveyor = Surveyor {
         tree,
         scanner,
@@ -160,7 +160,7 @@ impl Surveyor<'_> {
         Ok(is_dir && new.is_dir())
     }
 
-    /// Its mode then differs from the source's, and so is set again at the end.
+    /// Opens `dir` to its owner. Its mode then differs from the source's, and so is set again at the end.
     fn unlock(&mut self, dir: &mut Entry) -> io::Result<()> {
         dir.attributes.mode |= OWNER_BITS;
         self.found.failures.retain(|(path, _)| !is_at_or_below(&dir.path, path));
@@ -314,7 +314,7 @@ impl Surveyor<'_> {
 /// Whether `old` is a directory of ours that we cannot look into, and whose mode the run is to set.
 fn may_unlock(old: &Entry, options: &Options) -> bool {
     let is_locked = old.is_dir() && old.attributes.mode & OWNER_LOOKS != OWNER_LOOKS;
-    let is_ours = || !is_superuser() && old.attributes.user == rustix::process::geteuid().as_raw();
+    let is_ours = || !is_superuser() && old.attributes.user == OwnerId::our_user();
     is_locked && options.permissions && !options.dry_run && is_ours()
 }
 

@@ -18,7 +18,8 @@ use crate::problem::Cause;
 
 /// What the stream holds for each file besides its literals: two flags and a digest.
 const FILE_OVERHEAD: u64 = 2 + size_of::<Digest>() as u64;
-/// The compressor is first flushed after this much of the new string, and then ever more seldom.
+/// The compressor is first flushed after this much of the new string, so that the receiver can begin.
+/// Flushes cost bytes, so each comes `FLUSH_GROWTH` times as far into the string as the last.
 const FIRST_FLUSH: u64 = 1 << 20;
 const FLUSH_GROWTH: u64 = 3;
 

@@ -123,7 +123,8 @@ fn too_many() -> Error {
     usage(format!("the source has over {MAX_ENTRIES} entries; copy it in parts"))
 }
 
-/// Seen from the end, a directory holds something just if the entry kept last lies in it.
+/// Goes backwards, so that a directory comes just after what is in it. It then holds something exactly
+/// if the entry kept last lies in it.
 fn prune_empty_dirs(entries: &mut Vec<Entry>, terms: &Terms) {
     let mut kept: Vec<Entry> = Vec::new();
     for entry in entries.drain(..).rev() {

@@ -19,6 +19,7 @@ use crate::files::tree::{Forest, Tree};
 
 /// How long files are watched: the first time, and then if they have changed again.
 const WATCHES: [Duration; 2] = [Duration::from_millis(250), Duration::from_secs(1)];
+/// The pause between two looks at their sizes.
 const GLANCE: Duration = Duration::from_millis(2);
 
 /// A file as it now is, and what is to be expected of it.

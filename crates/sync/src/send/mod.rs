@@ -24,12 +24,13 @@ use crate::listing::codec::Codec;
 use crate::listing::owners::{Owners, Rights};
 use crate::listing::{self, Detail};
 use crate::problem::Cause;
-use crate::protocol::{Request, Sighting, Sources, Terms};
+use crate::protocol::{Request, Sighting, Sources, Terms, UNREAD_BY_SENDER};
 use crate::sets;
 use list::List;
 
-/// An honest receiver makes most kinds of request once. It asks for contents up to three times and
-/// for a new look after each, and may do that twice over when it keeps hard links.
+/// The protocol's limit, which keeps a receiver from making us work without end. An honest one needs
+/// up to 18. Six kinds come once each. `Contents` and `Relist` come up to three times each, and as
+/// often again for hard links whose first name failed.
 const MAX_REQUESTS: usize = 20;
 
 /// Where the listed files are, for a receiver in this process.
@@ -129,7 +130,9 @@ impl Sender<'_> {
 
     fn compare(&mut self, link: &mut Link) -> Result<()> {
         let (terms, indices) = (self.terms, self.requested_files(link)?);
-        let key = |index| terms.content_key(index, self.digest(index).as_ref().map_or(b"S", |d| d));
+        let key = |index| {
+            terms.content_key(index, self.digest(index).as_ref().map_or(UNREAD_BY_SENDER, |d| d))
+        };
         sets::tell_shared(link, &indices.into_iter().map(key).collect::<Vec<_>>()).map(drop)
     }
 
