@@ -1,4 +1,12 @@
 //! Table 1 of the thesis, measured: each matcher beside the irreversible algorithm that it is made from.
+//!
+//! The table says which costs stay within a constant of the original's. No finite run can prove
+//! that, so we measure at growing sizes and look at the ratio to the original. Landauer's matcher
+//! keeps a cell for each of about n * m comparisons, where the original needs about n. Its ratio so
+//! doubles from one size to the next, while that of the clean matcher stays level.
+//!
+//! The originals are not run, since Janus cannot state them. Their steps are counted by the rules
+//! that the interpreter uses, so that both sides of a ratio have the same unit.
 
 use crate::matchers::input;
 use crate::{Backend, Cost, Error, Matcher, Value};

@@ -42,10 +42,10 @@ mod store;
 mod syntax;
 
 pub use costs::{CostPoint, CostRow, costs};
-pub use debugger::{Breakpoint, Change, Debugger, Stop, Stride};
+pub use debugger::{Breakpoint, Change, Debugger, Glimpse, Shape, Stop, Stride};
 pub use diagnostic::{Call, Diagnostic, Error, Kind};
 pub use matchers::{Cost, MAX_MATCH_LEN, Matcher};
-pub use num_bigint::BigInt;
+pub use num_bigint::{self, BigInt};
 pub use program::{Arithmetic, Backend, Dialect, Finished, Program, RunOptions, Stats, check};
 pub use sources::{Loader, SourceFile, Sources};
 pub use store::{Store, Value};

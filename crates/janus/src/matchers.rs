@@ -57,6 +57,17 @@ impl Matcher {
         Self::ALL.iter().copied().find(|matcher| matcher.name == name)
     }
 
+    /// The values of `T` and `P` with which any matcher searches `text` for `pattern`.
+    ///
+    /// ```
+    /// let start = ravel_janus::Matcher::start(b"a", b"ba")?;
+    /// assert_eq!(start.to_string(), "P[2] = {97, 256}\nT[3] = {98, 97, 0}\n");
+    /// # Ok::<(), ravel_janus::Error>(())
+    /// ```
+    pub fn start(pattern: &[u8], text: &[u8]) -> Result<Store, Error> {
+        input(pattern, text)
+    }
+
     /// The shifts of `pattern` in `text`, ascending.
     pub fn find(&self, pattern: &[u8], text: &[u8]) -> Result<Vec<usize>, Error> {
         Ok(self.run(input(pattern, text)?, Backend::Auto)?.0)

@@ -1,4 +1,11 @@
 //! Arithmetic modulo a number: the updates with `mod`, and what they need.
+//!
+//! An update must be one to one on the residues 0 to q - 1. Adding always is. Multiplying is so only
+//! by a factor that is coprime to q, and is then undone by that factor's inverse. Modulo 10, `*= 3`
+//! takes 4 to 2, and `/= 3` multiplies by 7 to give 4 again. But `*= 2` takes both 1 and 6 to 2, so it
+//! is refused. So is a target outside 0 to q - 1, since 14 and 4 would have the same result.
+//!
+//! There are two paths with the same results: one in 64-bit words, and one in integers of any size.
 
 use std::collections::VecDeque;
 

@@ -1,11 +1,19 @@
 //! Stepping through a program in both directions, with breakpoints and watches.
+//!
+//! The flowchart has more nodes than the text has statements: `call f(n + 1)` also makes and ends a
+//! hidden local. The debugger stops only before a node that the programmer wrote. A step forwards
+//! passes that node and all hidden ones after it. A step back passes nodes in reverse until it stands
+//! before a written one again. So each undoes the other, and nothing needs to be remembered but the
+//! integers of `read` and `unread`.
 
+mod glimpse;
 mod inspect;
 mod travel;
 
 use std::io::{self, Write};
 use std::ops::Range;
 
+pub use glimpse::{Glimpse, Shape};
 pub use inspect::Change;
 use inspect::Watch;
 use num_bigint::BigInt;
@@ -34,6 +42,7 @@ pub struct Debugger<'a> {
     machine: Machine<'a>,
     breakpoints: Vec<Breakpoint>,
     watches: Vec<Watch>,
+    statements: u64,
 }
 
 impl<'a> Debugger<'a> {
@@ -41,7 +50,8 @@ impl<'a> Debugger<'a> {
     pub fn new(program: &'a Program, start: &Store, backward: bool) -> Result<Self, Error> {
         let mut machine = Machine::new(&program.flow, start, backward)?;
         machine.tapes.printed = Some(Vec::new());
-        let mut debugger = Self { program, machine, breakpoints: Vec::new(), watches: Vec::new() };
+        let (breakpoints, watches) = Default::default();
+        let mut debugger = Self { program, machine, breakpoints, watches, statements: 0 };
         debugger.settle(&mut io::sink())?;
         Ok(debugger)
     }
@@ -82,13 +92,41 @@ impl<'a> Debugger<'a> {
         self.machine.depth()
     }
 
+    /// How many statements and tests lie between the start and here. Going back lowers it.
+    pub fn statements(&self) -> u64 {
+        self.statements
+    }
+
+    /// How many integers are in variables, arrays and stacks now.
+    pub fn cells(&self) -> usize {
+        self.machine.memory.in_use()
+    }
+
+    /// The most [cells](Self::cells) that were in use at once.
+    pub fn peak_cells(&self) -> usize {
+        self.machine.memory.peak
+    }
+
+    /// At the end of a run backwards from `start`, makes the check that [`Program::run`] makes
+    /// there: an array that `start` leaves out must have had the size that a run forwards gives it.
+    pub fn check_sizes(&mut self, start: &Store) -> Result<(), Error> {
+        if self.position().is_none() && self.machine.frame.inverted {
+            self.machine.check_guessed_sizes(start)?;
+        }
+        Ok(())
+    }
+
     /// Adds an integer for `read` to take. Going back over a `read` makes its integer wait again.
     pub fn give_input(&mut self, value: BigInt) {
         self.machine.tapes.waiting.push_back(value.into());
     }
 
     fn pass_node(&mut self, reverse: bool, out: &mut dyn Write) -> Result<bool, Error> {
-        self.machine.step(reverse, &mut Console { input: &mut io::empty(), out })
+        let leaves_stop = !reverse && self.is_at_stop();
+        let moved = self.machine.step(reverse, &mut Console { input: &mut io::empty(), out })?;
+        self.statements += u64::from(leaves_stop);
+        self.statements -= u64::from(reverse && moved && self.is_at_stop());
+        Ok(moved)
     }
 
     fn is_at_stop(&self) -> bool {

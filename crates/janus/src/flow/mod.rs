@@ -1,9 +1,23 @@
 //! The lowered form: each procedure is a flowchart that can be read in either direction.
 //!
-//! A run stands at a point. A node joins points: an action has one on each side, and a fork has one
-//! on one side and two on the other. Read from its single side a fork is a test; read from the other
-//! it is the assertion that says which way the run came. A node either happens wholly or fails and
-//! changes nothing, so a run can stop, turn round or change back ends at any point.
+//! A run stands at a *point*, and moves by passing a *node*. An action, such as `x += 1`, has one
+//! point on each side. A fork has one point on its single side and two on the other. So
+//! `if a then x += 1 fi b` is two forks, an action and five points:
+//!
+//! ```text
+//!                true   1 --[x += 1]-- 2   true
+//! 0 --<fork a>--+                           +--<fork b>-- 4
+//!                false  ------- 3 -------  false
+//! ```
+//!
+//! Entered from its single side, a fork is a test that picks the way. Entered from the other side, it
+//! is an assertion: its test must name the way that the run came. Forwards, `a` tests and `b` asserts.
+//! Backwards it is the other way round, with no second copy of the program. A loop is the same two
+//! forks, wired into a ring.
+//!
+//! Two invariants hold. Each point has at most one move forwards and one backwards, and each undoes
+//! the move that leads to it. And a node either happens wholly, or fails and changes nothing. So a
+//! run can stop, turn round, or pass between the interpreter and compiled code at any point.
 
 mod walk;
 
@@ -273,6 +287,12 @@ impl Procedure {
         let chain =
             std::iter::successors(self.points[point].scope, |&slot| self.variables[slot].outer);
         chain.collect::<Vec<_>>().into_iter().rev().collect()
+    }
+
+    /// The parameters and locals that the text can name at `point`.
+    pub fn named_at(&self, point: Point) -> impl Iterator<Item = Slot> {
+        let slots = (0..self.parameter_count).chain(self.locals_at(point));
+        slots.filter(|&slot| !self.variables[slot].name.is_empty())
     }
 
     /// Whether another variable may name some of the same cells, while one of the two changes.

@@ -1,4 +1,11 @@
 //! Growing one procedure's flowchart, and keeping track of the names in scope.
+//!
+//! The builder stands at the point `at`. To add an action, it makes a new point, links the two
+//! through the node in both directions, and moves on. As links are only ever made in such pairs,
+//! every move has its inverse.
+//!
+//! Each point records the newest local that exists there, and each local the one before it. That
+//! chain tells which variables exist at any point, however a run got there.
 
 use std::collections::HashMap;
 

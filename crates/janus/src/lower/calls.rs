@@ -1,5 +1,14 @@
-//! Lowering calls, `push` and `pop`. An argument that is an expression, and each index of one that
-//! is a cell or a row, is held in a local that must equal the expression again afterwards.
+//! Lowering calls, `push` and `pop`.
+//!
+//! A procedure takes only references. So an argument that is an expression is held in a nameless
+//! local, and so is each index of a cell or a row. `call f(a[i + 1])` becomes:
+//!
+//! ```text
+//! local int k = i + 1  call f(a[k])  delocal int k = i + 1
+//! ```
+//!
+//! The `delocal` keeps the call reversible. If `f` changed `i`, an `uncall` would pass another cell,
+//! so the run fails here instead.
 
 use super::builder::Builder;
 use super::expressions::{constant, described, type_error};

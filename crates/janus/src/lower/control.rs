@@ -1,4 +1,21 @@
 //! Lowering the statements that contain others.
+//!
+//! An `if` and a loop are each two forks. In `if a then X else Y fi b`, `a` splits and `b` joins. In
+//! `from a do X loop Y until b`, `a` joins the way in with the way round, and `b` splits the way out
+//! from the way round.
+//!
+//! `iterate int i = p to q  X  end` is made of those two:
+//!
+//! ```text
+//! if p <= q then
+//!     local int i = p
+//!         from i = p do X loop i += 1 until i = q
+//!     delocal int i = q
+//! fi p <= q
+//! ```
+//!
+//! Guards around `X` require that `i` lies between the bounds. So a step that misses its bound is a
+//! fault, and not an endless loop.
 
 use std::cmp::Ordering;
 

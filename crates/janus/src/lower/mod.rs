@@ -1,4 +1,15 @@
-//! Checking a syntax tree and lowering it to a flowchart.
+//! Checking a syntax tree and lowering it to a [flowchart](crate::flow).
+//!
+//! Lowering settles once all that does not depend on values. Names become slots, each operation gets
+//! its type, and what Janus leaves unsaid becomes a node of its own. So `call f(n + 1)` becomes three
+//! nodes: make a nameless local that is `n + 1`, call `f` on it, and end the local as `n + 1`. Globals
+//! become the first parameters of every procedure, so a procedure sees nothing but its own slots.
+//!
+//! Each procedure is built alone. Then `whole_program` adds what only the calls can tell. A fault is
+//! noted and the statement left out, so that one pass finds them all.
+//!
+//! If no fault is noted, every node is well typed and every call fits its procedure. The interpreter
+//! and the compiler rely on that, and check only values: bounds, assertions and aliasing.
 
 mod builder;
 mod calls;

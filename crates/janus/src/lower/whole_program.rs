@@ -1,4 +1,11 @@
 //! What only the calls between procedures can tell.
+//!
+//! If `f(int x)` changes `x`, then `call f(a)` changes `a`, and so does any call that passes something
+//! for that `a`. Such facts spread along the calls from a list of pending ones. A mark is only ever
+//! set, and is passed on only when it is new, so this ends even if the procedures are recursive.
+//!
+//! The marks err on one side: a variable without `is_changed` is changed by no run, and a procedure
+//! without `may_alias` never changes one parameter through another.
 
 use std::collections::HashMap;
 

@@ -1,4 +1,9 @@
 //! Reaching into the running calls, for the debugger and for compiled code.
+//!
+//! A watch on `x` in main must go on working within `call f(x)`, where no variable has that name. So
+//! a [`Scope`] keeps the bindings that the names had when the watch was set. Addresses are used again
+//! once a local ends, so the scope also notes which declaration owns each. It is read only while all
+//! of its owners exist.
 
 use super::{Binding, Fault, Frame, Machine, Memory};
 use crate::diagnostic::{Checked, Diagnostic, Kind};
@@ -25,6 +30,19 @@ struct Owner {
 impl<'a> Machine<'a> {
     fn frame_at(&self, depth: usize) -> Option<&Frame> {
         self.callers.get(depth).or((depth == self.depth()).then_some(&self.frame))
+    }
+
+    /// The procedure of the call at `depth`, and its named variables with where they are.
+    pub fn variables_at(
+        &self,
+        depth: usize,
+    ) -> Option<(&'a Procedure, impl Iterator<Item = (&'a Variable, Binding)>)> {
+        let frame = self.frame_at(depth)?;
+        let procedure = &self.flow.procedures[frame.procedure];
+        let variables = procedure
+            .named_at(frame.point)
+            .map(|slot| (&procedure.variables[slot], self.memory.bindings[frame.base + slot]));
+        Some((procedure, variables))
     }
 
     /// These variables of the running call.

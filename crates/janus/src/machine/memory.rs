@@ -1,5 +1,10 @@
-//! The cells and stacks of a run. Locals end in the reverse order of their making, so each kind of
-//! storage is a stack itself.
+//! The cells and stacks of a run.
+//!
+//! Locals end in the reverse order of their making, so each kind of storage is a stack itself: a new
+//! variable goes on the end, and ending it cuts the end off. An array is its cells, row after row.
+//! `int x, g[2][3]` takes seven cells, and `g` is bound to address 1 and to the sizes 2 and 3.
+//!
+//! No variable moves while it exists, so a [`Binding`] can be copied into any call.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -125,10 +130,16 @@ pub fn nested_value(sizes: &[usize], cells: &mut impl Iterator<Item = Int>) -> V
 }
 
 impl Memory {
+    /// The integers in variables, arrays and stacks.
+    #[inline]
+    pub fn in_use(&self) -> usize {
+        self.cells.len() + self.stacked
+    }
+
     /// How many more cells the limit allows.
     #[inline]
     pub fn room(&self) -> usize {
-        MAX_CELLS.saturating_sub(self.cells.len() + self.stacked + self.bindings.len())
+        MAX_CELLS.saturating_sub(self.in_use() + self.bindings.len())
     }
 
     #[inline]
@@ -142,7 +153,7 @@ impl Memory {
 
     #[inline]
     pub fn note_peak(&mut self) {
-        self.peak = self.peak.max(self.cells.len() + self.stacked);
+        self.peak = self.peak.max(self.in_use());
     }
 
     /// A new variable of these sizes, all zero.

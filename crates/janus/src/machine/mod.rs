@@ -1,5 +1,16 @@
-//! The interpreter, which defines what a program means. It keeps no history: to go back, it reads
-//! the same flowchart the other way.
+//! The interpreter, which defines what a program means.
+//!
+//! It keeps no history: to go back, it reads the same [flowchart](crate::flow) the other way. Two
+//! things decide the way. A call is `inverted` if an odd number of `uncall`s led to it, and a step is
+//! in `reverse` if the debugger is going back. A node runs backwards if just one of them holds. So a
+//! step back within `uncall f` runs a statement of `f` as it is written.
+//!
+//! Calls are frames in a vector, not calls of Rust, so deep recursion needs no deep stack. A frame
+//! binds each slot to an address in the one memory. An argument passes its address, so two names may
+//! mean one cell. That is why a statement first marks the cells that it changes as `forbidden`: in
+//! `x += y`, the read of `y` fails if it is `x` under another name.
+//!
+//! A step that succeeds is undone by a step the other way. A step that fails changes no variable.
 
 mod actions;
 mod console;

@@ -14,9 +14,7 @@ impl Machine<'_> {
     }
 
     pub fn visible_slots(&self) -> Vec<Slot> {
-        let slots =
-            (0..self.procedure.parameter_count).chain(self.procedure.locals_at(self.frame.point));
-        slots.filter(|&slot| !self.procedure.variables[slot].name.is_empty()).collect()
+        self.procedure.named_at(self.frame.point).collect()
     }
 
     /// The variables that the running procedure can see.

@@ -1,0 +1,76 @@
+/** The variables, written as the command line prints them, with what has changed marked. */
+
+import { counted, element } from "../dom";
+import type { Frame, Variable, View } from "../engine/protocol";
+
+function cellCount(sizes: number[]): number {
+  return sizes.reduce((count, size) => count * size, 1);
+}
+
+/** Whether the integer at `at` differs from that in `old`. A stack's items keep their place from the bottom. */
+function hasChanged(now: Variable, old: Variable | undefined, at: number): boolean {
+  if (!old) return true;
+  const was = now.stack ? at + cellCount(old.sizes) - cellCount(now.sizes) : at;
+  return was < old.first.length && old.first[was] !== now.first[at];
+}
+
+/** The punctuation of a value, and in the place of each integer its index in `first`. */
+function layout({ stack, sizes, first }: Variable): (string | number)[] {
+  if (stack && sizes[0] === 0) return ["nil"];
+  const rowLengths = sizes.map((_, dimension) => cellCount(sizes.slice(dimension)));
+  const rowsStartingAt = (at: number): number => rowLengths.filter((length) => at % length === 0).length;
+  const [open, close] = stack ? ["<", "]"] : ["{", "}"];
+  const parts = first.flatMap((_, at) => [
+    (at > 0 ? ", " : "") + open.repeat(rowsStartingAt(at)),
+    at,
+    close.repeat(rowsStartingAt(at + 1)),
+  ]);
+  const hidden = cellCount(sizes) - first.length;
+  return hidden > 0 ? [...parts, `, … and ${counted(hidden, "more cell")}`] : parts;
+}
+
+function heading({ name, stack, sizes }: Variable): string {
+  return stack ? name : name + sizes.map((size) => `[${size}]`).join("");
+}
+
+function row(now: Variable, before: Frame | undefined): HTMLElement {
+  const old = before?.variables.find(({ name }) => name === now.name);
+  const changed = now.first.map((_, at) => before !== undefined && hasChanged(now, old, at));
+  const value = element("dd", "");
+  for (const part of layout(now)) {
+    const integer = now.first[Number(part)] ?? "";
+    value.append(typeof part === "string" ? part : changed[part] ? element("mark", "", integer) : integer);
+  }
+  value.normalize();
+  const isResized = before !== undefined && String(old?.sizes) !== String(now.sizes);
+  const made = element("div", isResized || changed.includes(true) ? "variable changed" : "variable");
+  made.append(element("dt", "", heading(now)), value);
+  const was = old?.first[0];
+  if (changed[0] && now.sizes.length === 0 && was && was.length <= 20) made.append(element("dd", "was", `was ${was}`));
+  return made;
+}
+
+/** The running call's variables, and main's. */
+export function showStore(panel: HTMLElement, view: View, before: View): void {
+  const frames = view.frames.filter(({ depth }, index) => index === 0 || depth === 0);
+  const groups = frames.flatMap(({ procedure, depth, variables }) => {
+    const old = before.frames.find((frame) => frame.depth === depth && frame.procedure === procedure);
+    const list = element("dl", "", ...variables.map((variable) => row(variable, old)));
+    const title = element("h3", "", "in ", element("code", "", procedure));
+    const body = variables.length > 0 ? list : element("p", "hint", "No variables.");
+    return frames.length > 1 ? [title, body] : [body];
+  });
+  panel.replaceChildren(...groups);
+}
+
+/** Main's variables as start values, unless some are shown only in part. */
+export function storeText({ frames }: View): string | null {
+  const variables = frames.at(-1)?.variables ?? [];
+  const isWhole = ({ first, sizes }: Variable): boolean =>
+    first.length === cellCount(sizes) && first.every((integer) => !integer.startsWith("("));
+  const entry = (variable: Variable): string => {
+    const parts = layout(variable).map((part) => (typeof part === "string" ? part : variable.first[part]));
+    return `${variable.name} = ${parts.join("")}`;
+  };
+  return variables.length > 0 && variables.every(isWhole) ? variables.map(entry).join(", ") : null;
+}
