@@ -2,8 +2,8 @@
 
 import { byId, setText } from "./dom";
 import { type Editor, InversePane } from "./editor/editor";
-import { type Engine, problemsOf } from "./engine/engine";
-import type { Setup } from "./engine/protocol";
+import { Abandoned, type Engine, problemsOf } from "./engine/engine";
+import type { Problem, Setup } from "./engine/protocol";
 import { showProblems } from "./panels/problems";
 
 /** How long after the last key the text is read. */
@@ -48,11 +48,21 @@ export class Proofreader {
     const reading = ++this.#readings;
     const { source, language } = this.setup();
     this.engine.abandonAfter(PATIENCE_MS);
-    const problems = await this.engine.ask("check", { source, language }).catch(problemsOf);
-    const inverse = byId("inverse-pane").hidden ? "" : await this.engine.ask("invert", { source }).catch(problemsOf);
+    let wasAbandoned = false;
+    const caught = (error: unknown): Problem[] => {
+      wasAbandoned ||= error instanceof Abandoned;
+      return problemsOf(error);
+    };
+    const problems = await this.engine.ask("check", { source, language }).catch(caught);
+    const inverse = byId("inverse-pane").hidden ? "" : await this.engine.ask("invert", { source }).catch(caught);
     if (reading !== this.#readings) return;
+    // It waited behind an older text, and went down with that.
+    if (wasAbandoned) return this.#read();
     this.editor.underline(problems);
-    showProblems(byId("problems"), problems, (place) => this.editor.goTo(place));
+    const list = byId("problems");
+    const height = list.offsetHeight;
+    showProblems(list, problems, (place) => this.editor.goTo(place));
+    if (list.offsetHeight > height) this.editor.revealCursor();
     this.#inverse.show(typeof inverse === "string" ? inverse : "");
     setText(
       byId("inverse-complaint"),

@@ -43,7 +43,7 @@ visit("endless recursion, huge arrays and a lack of memory end in a message", as
   await visitor.open("procedure f(int x) call f(x)  procedure main() int x  call f(x)");
   await visitor.press("run");
   assert.match(await visitor.text("#failures"), /limit of 4000000 calls/);
-  assert.match(await visitor.text("#calls li"), /^f × 3,999,999/);
+  assert.match(await visitor.text("#calls li:last-child"), /^f × 3,999,999/);
 
   await visitor.open("procedure main() int a[20000000]  a[2] += 1");
   await visitor.press("run");

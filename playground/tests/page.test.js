@@ -73,8 +73,8 @@ visit("it can be used by keyboard alone, and Tab is no trap", async (visitor, pa
   assert.equal(await focused(), "Program");
   await type("Tab");
   assert.equal(await focused(), "start");
-  await type("Shift+Tab", "ArrowDown", "ArrowDown", "ArrowDown", "F9", "Control+Enter");
-  assert.equal(await visitor.text("#headline"), "Breakpoint at line 4");
+  await type("Shift+Tab", "Control+End", "ArrowUp", "F9", "Control+Enter");
+  assert.equal(await visitor.text("#headline"), "Breakpoint at line 16");
   await type("F9", "Control+Enter", "Control+Shift+Enter");
   assert.equal(await visitor.text("#headline"), "Finished: the last run is undone");
   assert.equal(await visitor.source(), source);

@@ -42,7 +42,7 @@ visit("breakpoints stop a run both ways, and the calls are shown", async (visito
   await visitor.toggleBreakpoint(4);
   await visitor.press("run");
   assert.equal(await visitor.text("#headline"), "Breakpoint at line 4");
-  const calls = ["fib × 8 forwards from line 8", "fib forwards from line 16", "main forwards"];
+  const calls = ["main", "fib", "fib × 8"];
   assert.deepEqual(await visitor.texts("#calls li"), calls);
   await visitor.press("continue", "rewind");
   assert.equal(await visitor.text("#headline"), "Breakpoint at line 4");
@@ -55,7 +55,7 @@ visit("breakpoints stop a run both ways, and the calls are shown", async (visito
   await visitor.choose("uncall");
   await visitor.toggleBreakpoint(9);
   await visitor.press("continue", "continue", "continue", "continue", "continue");
-  assert.match(await visitor.text("#calls li"), /^encode backwards/);
+  assert.deepEqual(await visitor.texts("#calls li"), ["main", "encode backwards"]);
 });
 
 visit("a breakpoint moves to a statement and follows edits, which end the run", async (visitor, page) => {

@@ -11,9 +11,15 @@ import { cleanSource } from "../work/work";
 import { afterFormatting, breakpointLines, breakpoints, setBreakpoints } from "./breakpoints";
 import { janus } from "./janus";
 import { type Marks, marks, setMarks } from "./marks";
+import { wrapping } from "./wrapping";
 
 function common(label: string): Extension {
-  return [janus, highlightSpecialChars(), EditorView.contentAttributes.of({ "aria-label": label, tabindex: "0" })];
+  return [
+    janus,
+    wrapping,
+    highlightSpecialChars(),
+    EditorView.contentAttributes.of({ "aria-label": label, tabindex: "0" }),
+  ];
 }
 
 /** Tab indents only once one has typed or clicked here. Until then, and after Escape, it moves on. */
@@ -102,6 +108,11 @@ export class Editor {
     this.#view.dispatch({ effects: setMarks.of(given) });
     const place = given.failure ?? given.next;
     if (place) this.#scrollTo(place.from);
+  }
+
+  /** For when the editor has shrunk while one types. */
+  revealCursor(): void {
+    if (this.#view.hasFocus) this.#view.dispatch({ scrollIntoView: true });
   }
 
   goTo({ from, to }: Place): void {

@@ -28,19 +28,16 @@ export function showProblems(list: HTMLElement, problems: Problem[], goTo: GoTo)
   list.hidden = problems.length === 0;
 }
 
+/** From main to the call that is running. Each name leads to the statement that called it. */
 export function showChain(list: HTMLElement, { calls, more }: Chain, goTo: GoTo): void {
   const items = calls.map(({ procedure, backward, from, times }) => {
-    const direction = backward ? "backwards" : "forwards";
-    const item = element("li", "", element("code", "", procedure), " ");
-    if (times > 1) item.append(element("span", "times", `× ${times.toLocaleString("en")}`), " ");
-    item.append(element("span", `chip ${direction}`, direction));
-    if (from)
-      item.append(
-        " ",
-        button("link", `from line ${from.line}`, () => goTo(from)),
-      );
+    const name = from ? button("link", procedure, () => goTo(from)) : element("span", "", procedure);
+    if (from) name.title = `Called at line ${from.line}`;
+    const item = element("li", "", element("code", "", name));
+    if (times > 1) item.append(` × ${times.toLocaleString("en")}`);
+    if (backward) item.append(" ", element("span", "chip backwards", "backwards"));
     return item;
   });
   if (more > 0) items.push(element("li", "hint", counted(more, calls.length > 0 ? "more call" : "call")));
-  list.replaceChildren(...items);
+  list.replaceChildren(...items.reverse());
 }

@@ -3,6 +3,9 @@
 import { counted, element } from "../dom";
 import type { Frame, Variable, View } from "../engine/protocol";
 
+/** A value of more characters may have to be scrolled, so the keyboard must reach it. */
+const LONG_VALUE = 100;
+
 function cellCount(sizes: number[]): number {
   return sizes.reduce((count, size) => count * size, 1);
 }
@@ -42,6 +45,7 @@ function row(now: Variable, before: Frame | undefined): HTMLElement {
     value.append(typeof part === "string" ? part : changed[part] ? element("mark", "", integer) : integer);
   }
   value.normalize();
+  if ((value.textContent ?? "").length > LONG_VALUE) value.tabIndex = 0;
   const isResized = before !== undefined && String(old?.sizes) !== String(now.sizes);
   const made = element("div", isResized || changed.includes(true) ? "variable changed" : "variable");
   made.append(element("dt", "", heading(now)), value);
@@ -50,15 +54,15 @@ function row(now: Variable, before: Frame | undefined): HTMLElement {
   return made;
 }
 
-/** The running call's variables, and main's. */
+/** The running call's variables, and main's too unless a matcher's pictures show those. */
 export function showStore(panel: HTMLElement, view: View, before: View): void {
-  const frames = view.frames.filter(({ depth }, index) => index === 0 || depth === 0);
+  const frames = view.frames.filter(({ depth }, index) => index === 0 || (depth === 0 && !view.search));
   const groups = frames.flatMap(({ procedure, depth, variables }) => {
     const old = before.frames.find((frame) => frame.depth === depth && frame.procedure === procedure);
     const list = element("dl", "", ...variables.map((variable) => row(variable, old)));
     const title = element("h3", "", "in ", element("code", "", procedure));
     const body = variables.length > 0 ? list : element("p", "hint", "No variables.");
-    return frames.length > 1 ? [title, body] : [body];
+    return view.frames.length > 1 ? [title, body] : [body];
   });
   panel.replaceChildren(...groups);
 }

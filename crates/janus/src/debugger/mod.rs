@@ -93,6 +93,19 @@ impl<'a> Debugger<'a> {
     }
 
     /// How many statements and tests lie between the start and here. Going back lowers it.
+    ///
+    /// ```
+    /// use ravel_janus::{Debugger, Program, Store};
+    ///
+    /// let source = "procedure f(int v, stack s) push(v + 1, s)  procedure main() stack s  call f(1, s)";
+    /// let (program, out) = (Program::new(source, Default::default()).unwrap(), &mut std::io::sink());
+    /// let mut debugger = Debugger::new(&program, &Store::default(), false)?;
+    /// while debugger.step_forward(out)? {}
+    /// assert_eq!((debugger.statements(), debugger.cells(), debugger.peak_cells()), (2, 1, 3));
+    /// while debugger.step_backward(out)? {}
+    /// assert_eq!(debugger.statements(), 0);
+    /// # Ok::<(), ravel_janus::Error>(())
+    /// ```
     pub fn statements(&self) -> u64 {
         self.statements
     }
