@@ -14,7 +14,7 @@ const { metafile } = await build({
   minify: true,
   // A module would not load from a file, and so could not say why the page needs a server.
   format: "iife",
-  target: ["chrome123", "firefox120", "safari17.5"],
+  target: ["chrome123", "firefox121", "safari17.5"],
   loader: { ".ja": "text" },
   metafile: true,
 });

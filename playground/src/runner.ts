@@ -12,7 +12,8 @@ const PATIENCE_MS = 2000;
 const QUIET_MS = 200;
 const FRAMES_A_SECOND = 25;
 
-export type Activity = "running" | "playing" | "playing-back" | "stopped" | "halted";
+/** A run is `begun` until it is first moved, or asked to show where it stands. */
+export type Activity = "begun" | "running" | "playing" | "playing-back" | "stopped" | "halted";
 
 export interface Scene {
   activity: Activity;
@@ -69,7 +70,7 @@ export class Runner {
       const { search, start } = this.stage.setup();
       // A matcher ends with its shifts, which no one should have to type.
       if (search && start.trim() === "" && !this.#hasResult()) {
-        await this.#begin(false, []);
+        await this.#begin(false, false);
         await this.#travel({ reverse: false });
         if (!this.#hasResult()) return this.#sendBreakpoints();
       }
@@ -79,7 +80,7 @@ export class Runner {
 
   step(reverse: boolean, overCalls: boolean): void {
     this.#command(async () => {
-      if (!this.#scene) return this.#begin(false);
+      if (!this.#scene) return this.#begin(false).then((view) => this.#show("halted", view, view));
       const depth = this.#scene.view.frames[0]?.depth ?? 0;
       return this.#travel(overCalls ? { reverse, depth } : { reverse, statements: 1 });
     });
@@ -174,11 +175,11 @@ export class Runner {
     return view !== undefined && !view.backward && !view.place && view.problems.length === 0;
   }
 
-  async #begin(backward: boolean, lines = this.stage.breakpoints()): Promise<View> {
+  async #begin(backward: boolean, heedsBreakpoints = true): Promise<View> {
     const turned = backward && this.#hasResult();
     const view = await (turned ? this.#ask("turn", {}) : this.#ask("start", { setup: this.stage.setup(), backward }));
-    if (lines.length > 0) await this.#sendBreakpoints();
-    this.#scene = { activity: "halted", view, before: view, turned };
+    if (heedsBreakpoints) await this.#sendBreakpoints();
+    this.#scene = { activity: "begun", view, before: view, turned };
     this.stage.show(this.#scene);
     return view;
   }

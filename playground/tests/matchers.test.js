@@ -3,7 +3,7 @@ import { visit } from "./harness.js";
 
 /** The height of this run's line at its start, its highest and its end, from 0 to 1. */
 async function course(page) {
-  await page.waitForSelector("#plot .bennett", { state: "attached" });
+  await page.waitForSelector("#plot polyline.bennett", { state: "attached" });
   const heights = async (selector) =>
     (await page.getAttribute(selector, "points")).split(" ").map((point) => Number(point.split(",")[1]));
   const [floor] = await heights("#plot .area");

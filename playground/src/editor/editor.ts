@@ -106,8 +106,6 @@ export class Editor {
 
   mark(given: Marks): void {
     this.#view.dispatch({ effects: setMarks.of(given) });
-    const place = given.failure ?? given.next;
-    if (place) this.#scrollTo(place.from);
   }
 
   /** For when the editor has shrunk while one types. */
@@ -122,9 +120,9 @@ export class Editor {
   }
 
   /** CodeMirror's own way would scroll the page too, away from what is being watched. */
-  #scrollTo(position: number): void {
+  scrollTo({ from }: Place): void {
     const scroller = this.#view.scrollDOM;
-    const { top, bottom, height } = this.#view.lineBlockAt(position);
+    const { top, bottom, height } = this.#view.lineBlockAt(from);
     if (top < scroller.scrollTop || bottom + height > scroller.scrollTop + scroller.clientHeight) {
       scroller.scrollTop = top - scroller.clientHeight / 2;
     }

@@ -11,7 +11,7 @@ export interface Reference {
 
 type Point = [statements: number, cells: number];
 
-const HEIGHT = 170;
+const HEIGHT = 150;
 const MARGIN = { left: 40, right: 12, top: 10, bottom: 22 };
 
 function shape(tag: string, attributes: Record<string, string | number>, text = ""): SVGElement {
@@ -66,7 +66,7 @@ export class Plot {
 
   #draw(): void {
     const [plot, view] = [byId<SVGSVGElement>("plot"), this.#view];
-    const width = plot.clientWidth;
+    const width = plot.getBoundingClientRect().width;
     if (width === 0) return;
     const others = this.#references.map(({ name, curve }) => ({
       name,
@@ -90,7 +90,13 @@ export class Plot {
       ...ticks(mostStatements, Math.ceil(width / 80)).map((statements) =>
         shape("text", { x: x(statements), y: HEIGHT - 5, "text-anchor": "middle" }, short.format(statements)),
       ),
-      ...others.map(({ name, points }) => shape("polyline", { class: `series ${name}`, points: line(points) })),
+      ...others.flatMap(({ name, points }) => {
+        const [statements, cells] = points.at(-1) ?? [0, 0];
+        return [
+          shape("polyline", { class: `series ${name}`, points: line(points) }),
+          shape("circle", { class: `series ${name}`, cx: x(statements), cy: y(cells), r: 3 }),
+        ];
+      }),
     );
     plot.setAttribute("aria-label", "Cells in use, against statements run");
     if (!view?.search) return;

@@ -49,7 +49,11 @@ export class Results {
     const place = activity === "running" ? null : view.place;
     this.#reset(tone, words, view.problems, adviceAfterFailure(scene));
     this.#hasRun = true;
-    this.editor.mark({ next: place, failure: view.problems[0]?.place ?? null });
+    const failure = view.problems[0]?.place ?? null;
+    this.editor.mark({ next: place, failure });
+    // A lesson that has just been opened is read from its top.
+    const followed = activity === "begun" ? null : (failure ?? place);
+    if (followed) this.editor.scrollTo(followed);
     const statement = place && tone !== "failed" ? this.editor.source.slice(place.from, place.to) : "";
     setText(byId("statement"), statement.split("\n", 1)[0] ?? "");
     byId("direction").hidden = !view.backward;

@@ -54,15 +54,21 @@ function row(now: Variable, before: Frame | undefined): HTMLElement {
   return made;
 }
 
+/** Under a matcher's pictures there is little room, so integers come first, then stacks, then arrays. */
+function bulk({ stack, sizes }: Variable): number {
+  return stack ? 1 : 2 * sizes.length;
+}
+
 /** The running call's variables, and main's too unless a matcher's pictures show those. */
 export function showStore(panel: HTMLElement, view: View, before: View): void {
   const frames = view.frames.filter(({ depth }, index) => index === 0 || (depth === 0 && !view.search));
   const groups = frames.flatMap(({ procedure, depth, variables }) => {
     const old = before.frames.find((frame) => frame.depth === depth && frame.procedure === procedure);
-    const list = element("dl", "", ...variables.map((variable) => row(variable, old)));
+    const ordered = view.search ? [...variables].sort((a, b) => bulk(a) - bulk(b)) : variables;
+    const list = element("dl", "", ...ordered.map((variable) => row(variable, old)));
     const title = element("h3", "", "in ", element("code", "", procedure));
     const body = variables.length > 0 ? list : element("p", "hint", "No variables.");
-    return view.frames.length > 1 ? [title, body] : [body];
+    return frames.length > 1 ? [title, body] : [body];
   });
   panel.replaceChildren(...groups);
 }

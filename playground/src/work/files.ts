@@ -25,5 +25,6 @@ export function download({ title, source }: Work): void {
   link.href = URL.createObjectURL(new Blob([source], { type: "application/octet-stream" }));
   link.download = `${title.trim() || BLANK.title}.ja`;
   link.click();
-  URL.revokeObjectURL(link.href);
+  // Some browsers fetch the address only after the click has returned.
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
