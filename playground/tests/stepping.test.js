@@ -56,6 +56,7 @@ visit("breakpoints stop a run both ways, and the calls are shown", async (visito
   await visitor.toggleBreakpoint(9);
   await visitor.press("continue", "continue", "continue", "continue", "continue");
   assert.deepEqual(await visitor.texts("#calls li"), ["main", "encode backwards"]);
+  assert.ok(await visitor.page.isVisible("#direction"));
 });
 
 visit("a breakpoint moves to a statement and follows edits, which end the run", async (visitor, page) => {

@@ -56,7 +56,7 @@ export class Results {
     if (followed) this.editor.scrollTo(followed);
     const statement = place && tone !== "failed" ? this.editor.source.slice(place.from, place.to) : "";
     setText(byId("statement"), statement.split("\n", 1)[0] ?? "");
-    byId("direction").hidden = !view.backward;
+    byId("direction").hidden = !(view.chain.calls[0] ?? view).backward;
     byId("play").setAttribute("aria-pressed", String(activity === "playing"));
     byId("play-back").setAttribute("aria-pressed", String(activity === "playing-back"));
     const cells = `${counted(view.cells, "cell")} in use, ${view.peakCells.toLocaleString("en")} at most`;

@@ -47,7 +47,7 @@ export class Tape {
     }
     pattern.classList.toggle("resting", shift === null);
     if (shift !== null || !progress) this.#slideTo(Math.min(shift ?? 0, this.#text.length), index ?? 0);
-    setText(byId("shift"), shift === null ? "" : `Trying shift ${shift}`);
+    setText(byId("shift"), shift === null ? "" : `At shift ${shift}`);
     setText(byId("found"), found.join(", ") || (hasEnded ? "none" : "none yet"));
   }
 
