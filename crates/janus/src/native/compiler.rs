@@ -1,4 +1,11 @@
-//! Compiling a region, and each procedure that it calls, once for each direction.
+//! Compiling a region, and each procedure that it calls, with Cranelift.
+//!
+//! A procedure becomes one function for each direction in which it runs. Translating a call only
+//! declares the callee's function and queues it, and [`Compiler::compile`] empties that queue before it
+//! returns. So recursion needs no special case, and no code runs before all that it can call exists.
+//!
+//! The runtime cannot call a function with any number of arguments. So each region also gets an *entry*
+//! of one fixed signature, [`Code`], which loads the arguments from an array.
 
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
@@ -20,12 +27,12 @@ use crate::machine::Memory;
 
 /// All code lies in one reserved stretch, so that each function can reach each other.
 const CODE_BYTES: usize = 64 << 20;
-/// Each node may record each local, so this many of them make a node one part larger. Arguments cost
-/// the register allocator likewise.
+/// A node that gives up records all locals, so its code grows with them: by one part for this many.
+/// Arguments burden the register allocator likewise.
 const LOCALS_IN_A_PART: usize = 16;
 
-/// A region's machine code. It takes the address of its arguments' words and how many more calls may
-/// run, and returns 0 unless it gave up.
+/// A region's entry. It takes the address of its arguments' words, and how many more calls may run.
+/// Like every compiled function, it returns whether it gave up.
 #[derive(Clone, Copy)]
 pub struct Code(pub *const u8);
 
@@ -43,19 +50,19 @@ pub struct Compiler<'a> {
     pub services: Vec<Service<'a>>,
     /// For each global, the number of its first cell and then its sizes.
     pub globals: Vec<Vec<usize>>,
-    /// Asks for the service whose number it is given. It keeps all registers, so a request that is
-    /// seldom made does not cost the code around it any.
+    /// The function that asks the runtime for a service, by its number. It preserves all registers,
+    /// so the code around a rare request need not save any.
     pub requester: FuncId,
     pub shapes: Shapes,
     pub guesses: Guesses,
     callees: HashMap<Region, Callee>,
     pending: Vec<Region>,
-    /// After a failure, functions are declared that have no code.
+    /// Set once compiling has failed. Some declared functions then lack code, so no more is compiled.
     is_broken: bool,
 }
 
 impl<'a> Compiler<'a> {
-    /// Unless Cranelift lacks the processor, or the system gives no room for code.
+    /// `None` if Cranelift lacks the processor, or the system gives no room for code.
     pub fn new(flow: &'a Flow, memory: &Memory) -> Option<Self> {
         let mut module = new_module()?;
         let mut signature = Signature::new(CallConv::PreserveAll);
@@ -82,7 +89,8 @@ impl<'a> Compiler<'a> {
         Some(compiler)
     }
 
-    /// The size of `region` and of the callees that have no code yet, or something past the limit.
+    /// The size of `region` and of the callees that have no code yet. Counting stops once it has
+    /// passed [`MAX_PARTS`].
     pub fn parts_to_compile(&self, region: Region) -> usize {
         let (mut parts, mut seen, mut pending) = (0, HashSet::from([region]), vec![region]);
         while let Some(region) = pending.pop().filter(|_| parts <= MAX_PARTS) {
@@ -143,12 +151,12 @@ impl<'a> Compiler<'a> {
         Some(Code(self.module.get_finalized_function(entry)))
     }
 
-    /// Later code calls none of the functions that there are.
+    /// Has each procedure compiled afresh when later code calls it.
     pub fn forget_code(&mut self) {
         self.callees.clear();
     }
 
-    /// The number by which compiled code asks for `service`.
+    /// Registers `service`, and returns the number by which compiled code asks for it.
     pub fn offer(&mut self, service: Service<'a>) -> usize {
         self.services.push(service);
         self.services.len() - 1
@@ -226,7 +234,7 @@ fn new_module() -> Option<JITModule> {
 /// How many words pass one argument.
 pub fn words_of(procedure: &Procedure, (slot, passing): (Slot, Passing)) -> usize {
     match passing {
-        Passing::Nothing => 0,
+        Passing::Global => 0,
         Passing::Value | Passing::AddressAndSizes => 1 + procedure.variables[slot].layout.rank(),
     }
 }

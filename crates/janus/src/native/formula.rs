@@ -1,11 +1,16 @@
-//! Exact arithmetic on words that compiled code has read, for when a step of it outgrows a word.
+//! Exact arithmetic on words that compiled code has read, for when a step outgrows a word.
+//!
+//! For `a * b % m`, compiled code reads the three variables and hands the runtime their words. The
+//! formula is then that expression, with an index into those words in place of each variable. The
+//! runtime works it out in 128 bits if it can, and else at any length. A formula reads no memory, so
+//! all checks of indices and aliasing have been made before it is used.
 
 use crate::number::{Int, Operator, Type};
 
-/// An unbounded expression, with its variables replaced by the numbers of words.
+/// An expression of type `int`, without its variables.
 #[derive(Clone, PartialEq)]
 pub enum Formula {
-    /// The word of this number, which holds a value of this type.
+    /// The word at this index. The type is `int` or `u64`, and says whether the word has a sign.
     Word(usize, Type),
     Constant(Int),
     Apply(Operator, Box<[Formula; 2]>),
@@ -35,7 +40,7 @@ impl Formula {
         }
     }
 
-    /// Its value, unless it has none.
+    /// Its exact value, or `None` after a fault such as a division by zero.
     pub fn value(&self, words: &impl Fn(usize) -> i64) -> Option<Int> {
         self.in_two_words(words).map(Int::from).or_else(|| self.at_any_length(words))
     }

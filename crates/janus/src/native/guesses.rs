@@ -1,8 +1,11 @@
-//! The guess that an integer which a region only reads is a small natural number.
+//! The guess that an integer which a region only reads is *small*: from 0 to 2^31 - 1.
 //!
 //! Most such integers are sizes, indices and counts. Compiled code checks the guess once, at the
-//! region's start. After that `n - 1`, `row + column` and `i * n` cannot overflow, and need no checks.
-//! If the guess is wrong, the code gives up, and all is compiled again without that guess.
+//! region's start. If `row`, `n` and `column` are small, `row * n + column` is below 2^63, and needs no
+//! check for overflow in any round.
+//!
+//! A wrong guess does no harm, since the check comes before any change. The code gives up, and all is
+//! compiled again without the guess for that variable.
 
 use std::collections::HashSet;
 
@@ -21,7 +24,7 @@ pub struct Guesses {
 }
 
 impl Guesses {
-    pub fn is_small(&self, procedure: usize, slot: Slot) -> bool {
+    pub fn assumes_small(&self, procedure: usize, slot: Slot) -> bool {
         self.times_wrong < MAX_WRONG_GUESSES && !self.not_small.contains(&(procedure, slot))
     }
 

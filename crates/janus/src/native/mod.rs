@@ -4,18 +4,40 @@
 //! and has such a *region* compiled once that would have paid off. From then on it calls the code
 //! whenever it comes to that start. Both work on the same memory, so a call costs little.
 //!
-//! Compiled code keeps each integer in a 64-bit word and makes every check, but reports nothing.
+//! Compiled code keeps each integer in a 64-bit *word* and makes every check, but reports nothing.
 //! When a check fails or a result does not fit a word, it *gives up*: each call that it was running
 //! records its point and its locals, and returns. The interpreter makes frames of those records, and
-//! runs the same node again, exactly. If that succeeds, it goes back to compiled code at the next
-//! start of a region whose variables all fit words.
+//! runs the same node again, exactly. If the program is at fault, the interpreter now reports it.
+//! Otherwise it goes on, and calls compiled code again at the next start of a region.
 //!
-//! Take a loop that adds `big % 7` to `x` in one round of a million. That round is interpreted from
-//! the statement that makes `big`, and the next round is machine code again.
+//! # Example
 //!
-//! Two invariants make the back ends agree. A node makes all its checks before it changes anything,
-//! so giving up is always safe, even without cause. And a region is entered only if no variable that
-//! it uses holds a large integer, and it makes none, so it never meets one.
+//! ```text
+//! iterate int i = 0 to 999999
+//!     if i = 500000 then
+//!         local int big = 2 ** 100
+//!             x += big % 7
+//!         delocal int big = 2 ** 100
+//!     fi i = 500000
+//! end
+//! ```
+//!
+//! The first thousand rounds or so are interpreted, and then the loop is compiled. In round
+//! 500,000 the code gives up at `local`, since 2^100 is no word. The interpreter finishes that round,
+//! and the next one is machine code again.
+//!
+//! # Why the back ends agree
+//!
+//! - A node makes all its checks before it changes anything. So giving up is always safe, even without
+//!   cause: the interpreter finds the memory as it was before the node.
+//! - A region is entered only if all variables that it uses hold words, and it stores only words. So
+//!   compiled code never meets a large integer.
+//!
+//! # The parts
+//!
+//! [`regions`] decides what to compile and when. [`compiler`] drives Cranelift, and [`translate`]
+//! writes each function. [`runtime`] calls the code, does the rare or long jobs that it asks for, and
+//! hands over to the interpreter.
 
 mod compiler;
 mod formula;
@@ -27,20 +49,21 @@ mod tables;
 mod translate;
 
 use compiler::Compiler;
-use regions::{Regions, Tracked};
+use regions::{Regions, TrackedRegion};
 use runtime::Runtime;
 
 use crate::flow::Flow;
 use crate::machine::{Console, Machine};
 use crate::{Backend, Error};
 
-/// A stack is mapped whole, and touched only as far as calls go. A deep recursion gets a larger one.
+/// Compiled code recurses on a stack of its own, of the first of these sizes that the system gives.
+/// It is mapped whole, but touched only as far as calls go. A deep recursion gets a larger one.
 const FIRST_STACK_BYTES: [usize; 2] = [64 << 20, 16 << 20];
 const MAX_STACK_BYTES: usize = 1 << 30;
 const STACK_GROWTH: usize = 4;
 
-/// Runs `machine` to its end, unless the system gives too little memory for a stack. Then it leaves
-/// the rest to the caller's interpreter.
+/// Runs `machine` to its end. If the system gives too little memory for a stack, it returns early,
+/// and the caller interprets the rest.
 pub fn run(
     flow: &Flow,
     machine: &mut Machine,
@@ -87,7 +110,7 @@ impl Engine<'_> {
         console: &mut Console,
     ) -> Result<Pause, Error> {
         loop {
-            if let Some(tracked) = self.regions.busy_one_at(self.flow, machine.frame)
+            if let Some(tracked) = self.regions.hot_region_at(self.flow, machine.frame)
                 && tracked.can_start(machine)
                 && let Some(runtime) = self.back_end.get_or_insert_with(|| {
                     Compiler::new(self.flow, &machine.memory).map(Runtime::new)
@@ -103,7 +126,8 @@ impl Engine<'_> {
                     return Ok(Pause::ForLargerStack);
                 }
             }
-            // Also after compiled code, which may have given up at its very start.
+            // A step follows compiled code too. If that gave up at its very start, calling it
+            // again would never end.
             if !machine.step(false, console)? {
                 return Ok(Pause::AtEnd);
             }
@@ -112,7 +136,7 @@ impl Engine<'_> {
 }
 
 /// The region's code, which is made now if the time spent on the region has come to pay for it.
-fn code_of(tracked: &mut Tracked, compiler: &mut Compiler) -> Option<compiler::Code> {
+fn code_of(tracked: &mut TrackedRegion, compiler: &mut Compiler) -> Option<compiler::Code> {
     if tracked.code.is_none() && tracked.pays_for(compiler.parts_to_compile(tracked.region)) {
         tracked.code = compiler.compile(tracked.region, tracked.arguments());
         if tracked.code.is_none() {

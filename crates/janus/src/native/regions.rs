@@ -1,9 +1,16 @@
 //! The loops and procedures that can be compiled, and when that pays.
 //!
 //! Sizes are counted in *parts*: nodes, operators and operands. Each time the interpreter starts a
-//! region, the region's size is added to its heat. A region is compiled when its heat says that
-//! interpreting it has cost about what compiling will. So a run never takes much more than twice the
-//! better of the two, and code that runs once, however long, is never compiled.
+//! region, the region's size is added to its *heat*, which so estimates the time spent on it. The
+//! *price* estimates the time to compile the region and its callees, in the same unit. A region is
+//! compiled when its heat reaches its price.
+//!
+//! A loop of 20 parts, with few variables and no calls, has the price 20,000 + 300 * 20 = 26,000. It is
+//! compiled at its 1,300th round.
+//!
+//! This is the rule of renting until the rent would have paid for buying. As far as the estimates hold,
+//! a region costs at most twice the better of always interpreting it and compiling it at once. Code
+//! that runs once, however long, is never compiled.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -16,7 +23,7 @@ use crate::machine::{Frame, MAX_DEPTH, Machine};
 
 /// Compiling a part takes about as long as interpreting it this many times.
 const HEAT_FOR_EACH_PART: u64 = 300;
-/// What even the smallest region costs to compile.
+/// The price of compiling at all, which even the smallest region pays.
 const LEAST_HEAT: u64 = 20_000;
 /// Past this, a region and its callees would take more than seconds and hundreds of megabytes.
 pub const MAX_PARTS: usize = 200_000;
@@ -26,16 +33,16 @@ pub const MAX_PARTS: usize = 200_000;
 pub struct Region {
     pub procedure: usize,
     pub backward: bool,
-    /// The loop, unless it is the whole procedure.
+    /// The number of the loop among the procedure's compounds, or `None` for the whole procedure.
     pub compound: Option<usize>,
 }
 
 /// How compiled code is given a variable.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Passing {
-    /// It is a global, whose place among the cells is known.
-    Nothing,
-    /// It is an integer that keeps its value meanwhile.
+    /// Nothing is passed, since the place of a global among the cells is known.
+    Global,
+    /// It is an integer that nothing changes while the region runs.
     Value,
     AddressAndSizes,
 }
@@ -72,7 +79,7 @@ impl Region {
             let layout = procedure.variables[slot].layout;
             let is_steady = !changed.contains(&slot) && !procedure.may_be_aliased(slot);
             match layout {
-                Layout::Cells { .. } if slot < flow.global_count => Passing::Nothing,
+                Layout::Cells { .. } if slot < flow.global_count => Passing::Global,
                 Layout::Cells { rank: 0, .. } if is_steady => Passing::Value,
                 _ => Passing::AddressAndSizes,
             }
@@ -96,23 +103,25 @@ pub fn parts(node: &Node) -> usize {
 }
 
 /// A region, with what the run has spent on it.
-pub struct Tracked {
+pub struct TrackedRegion {
     pub region: Region,
     pub code: Option<Code>,
     parts: u64,
     heat: u64,
     /// The heat at which it is looked at again.
     due: u64,
+    /// Whether it is compiled at its first start, whatever the price.
     is_eager: bool,
+    /// Worked out when it first becomes hot.
     arguments: Option<Vec<(Slot, Passing)>>,
 }
 
-impl Tracked {
+impl TrackedRegion {
     pub fn arguments(&self) -> &Arguments {
         self.arguments.as_deref().unwrap_or_default()
     }
 
-    /// Whether its variables all fit words, and the calls that it writes out are within the limit.
+    /// Whether its variables all fit words, and its inlined calls cannot pass the limit on depth.
     pub fn can_start(&self, machine: &Machine) -> bool {
         machine.depth() + MAX_INLINE_DEPTH <= MAX_DEPTH
             && self.arguments().iter().all(|&(slot, _)| {
@@ -122,7 +131,7 @@ impl Tracked {
             })
     }
 
-    /// Whether its heat pays for compiling so many parts. If not, it waits until it does.
+    /// Whether its heat pays for compiling so many parts. It is not looked at again until it does.
     pub fn pays_for(&mut self, parts: usize) -> bool {
         self.due = if parts > MAX_PARTS { u64::MAX } else { price(parts as u64, self.is_eager) };
         self.heat >= self.due
@@ -139,8 +148,8 @@ fn price(parts: u64, is_eager: bool) -> u64 {
 
 /// All regions of a program.
 pub struct Regions {
-    tracked: Vec<Tracked>,
-    /// By procedure, point and direction, the one that starts there.
+    tracked: Vec<TrackedRegion>,
+    /// By procedure, point and direction, the index in `tracked` of the region that starts there.
     starts: Vec<Vec<[Option<u32>; 2]>>,
 }
 
@@ -170,7 +179,7 @@ impl Regions {
             let due = price(parts, is_eager);
             starts[region.points(procedure).0][usize::from(backward)] =
                 Some(self.tracked.len() as u32);
-            self.tracked.push(Tracked {
+            self.tracked.push(TrackedRegion {
                 region,
                 code: None,
                 parts,
@@ -190,7 +199,7 @@ impl Regions {
 
     /// Heats the region that starts where `frame` stands, and returns it if it is hot.
     #[inline]
-    pub fn busy_one_at(&mut self, flow: &Flow, frame: Frame) -> Option<&mut Tracked> {
+    pub fn hot_region_at(&mut self, flow: &Flow, frame: Frame) -> Option<&mut TrackedRegion> {
         let number = self.starts[frame.procedure][frame.point][usize::from(frame.inverted)]?;
         let tracked = &mut self.tracked[number as usize];
         tracked.heat += tracked.parts;

@@ -1,21 +1,45 @@
-//! What is worked out once for a divisor or a modulus, and then looked up by compiled code.
+//! Caches of what is worked out once for a divisor or a modulus, and then looked up by compiled code.
 //!
-//! Each table has one row for each hash of a key. A row starts with its key, so a stale row is only
-//! a miss. Rows start as zeros, and nothing is divided by zero.
+//! A loop with `x % m` mostly meets the same `m` in each round, but its value is not known when the
+//! loop is compiled. So the code hashes `m` to a row of [`Tables::divisors`]. If the row starts with `m`,
+//! the code multiplies by the reciprocal that follows. If not, it divides, and now and then has the
+//! runtime fill the row.
+//!
+//! A row is written whole and starts with its key, so one that another key has taken is only a miss. An
+//! empty row has the key 0, which cannot hit: the code has checked that a divisor or a modulus is not 0.
 
 use std::cell::Cell;
 
 use crate::modular;
 use crate::number::Operator;
 
+/// A table has 2^this rows.
 pub const ROW_BITS: u32 = 8;
 pub const ROW_WORDS: usize = 4;
 /// 2^64 over the golden ratio. The top bits of a key times this are its row.
 pub const HASH_FACTOR: u64 = 0x9e37_79b9_7f4a_7c15;
 
-/// Only one divisor that misses in so many is entered, since many are never seen again.
+/// Where each word stands in a row.
+pub mod column {
+    /// In every table: the divisor or the modulus.
+    pub const KEY: usize = 0;
+
+    /// In `divisors`.
+    pub const RECIPROCAL: usize = 1;
+    pub const SHIFT: usize = 2;
+    pub const WIDE_RECIPROCAL: usize = 3;
+
+    /// In `moduli`.
+    pub const COPRIME_BITS: usize = 1;
+
+    /// In `inverses`.
+    pub const RESIDUE: usize = 1;
+    pub const INVERSE: usize = 2;
+}
+
+/// Only one miss in so many enters its divisor, since many divisors are never seen again.
 const MISSES_FOR_A_DIVISOR: i64 = 64;
-/// Only one modulus in so many is tested, since a test costs as much as so many inverses.
+/// A test for a prime costs about as much as this many inverses, so one is made after that many.
 const INVERSES_FOR_A_PRIME_TEST: u32 = 128;
 
 pub type Table = [Cell<[u64; ROW_WORDS]>; 1 << ROW_BITS];
@@ -25,10 +49,10 @@ pub struct Tables {
     pub divisors: Table,
     /// Compiled code counts this down at each miss in `divisors`, and at zero has the divisor entered.
     pub misses_left: Cell<i64>,
-    /// A modulus, and bits of which any one shows that a residue is coprime to it: all for a prime,
-    /// the lowest for a power of two, and else none.
-    pub units: Table,
-    /// A modulus, a residue and its inverse, by the hash of the first two's exclusive or.
+    /// A modulus and a mask. A residue that has any bit of the mask is coprime to the modulus. The mask
+    /// is all ones for a prime, 1 for a power of two, and else 0.
+    pub moduli: Table,
+    /// A modulus, a residue and its inverse. The row is that of `modulus ^ residue`.
     pub inverses: Table,
     inverses_made: Cell<u32>,
 }
@@ -55,7 +79,7 @@ impl Tables {
     pub fn new() -> Self {
         let empty = || std::array::from_fn(|_| Cell::default());
         let (misses_left, inverses_made) = (Cell::new(1), Cell::new(0));
-        Self { divisors: empty(), misses_left, units: empty(), inverses: empty(), inverses_made }
+        Self { divisors: empty(), misses_left, moduli: empty(), inverses: empty(), inverses_made }
     }
 
     pub fn enter_divisor(&self, divisor: i64) {
@@ -73,7 +97,7 @@ impl Tables {
 
     /// Like [`modular::update_word`], but it seldom works out an inverse.
     pub fn update(&self, operator: Operator, x: u64, residue: u64, modulus: u64) -> Option<u64> {
-        let [known, coprime_bits, ..] = row(&self.units, modulus).get();
+        let [known, coprime_bits, ..] = row(&self.moduli, modulus).get();
         if operator == Operator::Multiply && known == modulus && residue & coprime_bits != 0 {
             return Some(modular::multiply(x, residue, modulus));
         }
@@ -82,19 +106,19 @@ impl Tables {
 
     fn inverse(&self, residue: u64, modulus: u64) -> Option<u64> {
         let cached = row(&self.inverses, modulus ^ residue);
-        if cached.get()[..2] != [modulus, residue] {
+        if cached.get()[..=column::RESIDUE] != [modulus, residue] {
             cached.set([modulus, residue, modular::inverse(residue, modulus)?, 0]);
             self.inverses_made.update(|count| (count + 1) % INVERSES_FOR_A_PRIME_TEST);
             if self.inverses_made.get() == 0 {
                 self.enter_modulus(modulus);
             }
         }
-        Some(cached.get()[2])
+        Some(cached.get()[column::INVERSE])
     }
 
     fn enter_modulus(&self, modulus: u64) {
-        let known = row(&self.units, modulus);
-        if known.get()[0] != modulus {
+        let known = row(&self.moduli, modulus);
+        if known.get()[column::KEY] != modulus {
             let is_prime = ravel_fingerprint::numbers::is_prime(modulus.into());
             let coprime_bits = if is_prime { u64::MAX } else { modulus.is_power_of_two().into() };
             known.set([modulus, coprime_bits, 0, 0]);

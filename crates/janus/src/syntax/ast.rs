@@ -9,16 +9,16 @@ use crate::number::{Int, Operator, Type};
 #[derive(Debug, Default)]
 pub struct Tree {
     pub globals: Vec<Declaration>,
-    /// Those without syntax errors.
+    /// The procedures without syntax errors.
     pub procedures: Vec<Procedure>,
-    /// The names of the others.
+    /// The names of the procedures that have syntax errors.
     pub unreadable: HashSet<String>,
     pub closing_comments: Vec<String>,
-    /// Whether it has globals, or a procedure without brackets.
+    /// Whether it is in the 2007 form: it has globals, or a procedure without brackets.
     pub is_classic: bool,
     pub has_directives: bool,
-    /// How many procedures and calls it has, each of which passes all globals.
-    pub passes: usize,
+    /// How many there are in the text. Each passes all globals, so the product is limited.
+    pub procedures_and_calls: usize,
     pub faults: Vec<Diagnostic>,
     /// Whether a fault may have hidden globals, constants or files, so that names cannot be checked.
     pub lacks_names: bool,
@@ -43,7 +43,7 @@ impl Tree {
         self.unreadable.extend(later.unreadable);
         self.faults.append(&mut later.faults);
         self.advice.append(&mut later.advice);
-        self.passes += later.passes;
+        self.procedures_and_calls += later.procedures_and_calls;
         self.is_classic |= later.is_classic;
         self.lacks_names |= later.lacks_names;
     }
@@ -270,7 +270,7 @@ pub enum Infix {
     Or,
 }
 
-/// True if whether the operands stand in `order` is `holds`.
+/// `a < b` is `Less` and `holds`, and `a >= b` is `Less` without it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Comparison {
     pub order: Ordering,
@@ -281,6 +281,7 @@ const fn compare(order: Ordering, holds: bool) -> Infix {
     Infix::Compare(Comparison { order, holds })
 }
 
+/// How tightly `+` and `-` bind.
 pub const SUM_LEVEL: u8 = 5;
 
 /// Each operator with how tightly it binds. All group to the left.

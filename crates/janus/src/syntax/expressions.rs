@@ -9,7 +9,7 @@ use super::parser::{Parser, type_name};
 use crate::diagnostic::{Checked, Diagnostic, Kind};
 use crate::number::{Int, MAX_BITS};
 
-/// A chain of operators is as deep a tree as brackets make.
+/// `a + b + c + ...` makes a tree as deep as it is long, and later passes recurse on it.
 const MAX_OPERATORS: usize = 1000;
 
 /// `text`, which must be one expression.

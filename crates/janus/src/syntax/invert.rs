@@ -1,4 +1,20 @@
-//! Inverting statements. A call stays as it is if the procedure that it calls is inverted too.
+//! Inverting a program's text.
+//!
+//! A block is inverted by reversing it and inverting each statement. In an `if` or a loop, the test and
+//! the assertion change places:
+//!
+//! ```text
+//! if n = 0 then        if a = b then
+//!     a += 1               b -= 1
+//!     b += 1               a -= 1
+//! fi a = b             fi n = 0
+//! ```
+//!
+//! A call stays as it is, since the procedure that it calls is inverted too. If that procedure is in
+//! another file, `call` and `uncall` change places instead.
+//!
+//! Inverting twice must give the same text. So whatever is added here, such as the `0 - s` of a step or
+//! the block round an `ancilla`, is recognised and taken away by the next inversion.
 
 use std::collections::HashSet;
 use std::mem::{swap, take};
@@ -20,7 +36,7 @@ pub fn procedures(tree: &mut Tree, wanted: fn(&str) -> bool, has_includes: bool)
 
 struct File {
     names: Names,
-    /// If it includes others. A call to any procedure but these becomes an `uncall`.
+    /// The procedures of a file that includes others. A call to any other becomes an `uncall`.
     own_procedures: Option<HashSet<String>>,
 }
 

@@ -20,9 +20,9 @@ const TYPESET: [(&str, &str); 8] = [
     ("≥", ">="),
     ("⇔", "<=>"),
 ];
-/// Japanese keyboards and fonts make a yen sign of the backslash.
+/// The signs of 1982, each with today's. Japanese keyboards make a yen sign of the backslash.
 const OF_1982: [(&str, &str); 4] = [(":", "<=>"), ("#", "!="), ("\\", "%"), ("¥", "%")];
-/// Those that we do not read are directives too, so that the error can name them.
+/// Only the first two are supported. The others are recognised so that an error can name them.
 const DIRECTIVES: [&str; 9] =
     ["define", "include", "undef", "if", "ifdef", "ifndef", "else", "endif", "pragma"];
 

@@ -56,6 +56,7 @@ pub struct Parser<'a> {
     /// Where the last token or comment that was taken ends.
     reached: usize,
     depth: usize,
+    /// How many operators the present expression has had.
     pub operators: usize,
     /// Whether to refuse what Jana does not read.
     pub strict: bool,
@@ -63,6 +64,7 @@ pub struct Parser<'a> {
     pub is_classic: bool,
     /// The faults after which parsing could go on.
     pub faults: Vec<Diagnostic>,
+    /// Warnings, which do not keep the program from running.
     pub advice: Vec<Diagnostic>,
 }
 
@@ -83,7 +85,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// For `bytes` of `source` that are no whole file.
+    /// A parser for a fragment, such as a directive or a store, with modern signs and no constants.
     pub fn plain(source: &'a str, bytes: Span) -> Self {
         let source = &source[..bytes.end];
         let (tokens, comments) = lexer::scan(source, bytes, Signs::Modern);

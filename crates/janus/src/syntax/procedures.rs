@@ -17,7 +17,8 @@ pub fn parse<'a>(source: &'a str, bytes: Span, constants: &Constants<'a>, strict
     let (mut tokens, mut comments) = lexer::scan(source, bytes.clone(), Signs::Of1982);
     let is_untyped = is_untyped(&tokens);
     if strict || !is_untyped {
-        // Here a `;` is meant to end a statement, and as a comment would hide the next one.
+        // Outside the 1982 form a `;` is meant to end a statement. Read as the start of a comment,
+        // it would silently hide the next one.
         (tokens, comments) = lexer::scan(source, bytes, Signs::Modern);
     }
     let mut tree = Tree::default();
@@ -29,7 +30,7 @@ pub fn parse<'a>(source: &'a str, bytes: Span, constants: &Constants<'a>, strict
     tree.faults.extend(hints::remove_semicolons(&mut tokens));
     tree.advice.extend(hints::statements_in_comments(source, &comments));
     tree.is_classic = is_untyped || tokens[0].class == Class::Word && tokens[0].text != "procedure";
-    tree.passes =
+    tree.procedures_and_calls =
         tokens.iter().filter(|one| ["procedure", "call", "uncall"].contains(&one.text)).count();
     match constants.expand(tokens) {
         Ok(tokens) => {
@@ -57,10 +58,11 @@ fn is_untyped(tokens: &[Token]) -> bool {
 pub fn check_whole(tree: &mut Tree, first_file: &str) {
     let globals = || tree.globals.iter().flat_map(|declaration| &declaration.variables);
     if let Some(last) = globals().last()
-        && globals().count().saturating_mul(tree.passes) > MAX_PASSED_GLOBALS
+        && globals().count().saturating_mul(tree.procedures_and_calls) > MAX_PASSED_GLOBALS
     {
+        let (count, users) = (globals().count(), tree.procedures_and_calls);
         let message = format!(
-            "the number of globals, times that of procedures and calls, passes the limit of {MAX_PASSED_GLOBALS}"
+            "{count} globals times {users} procedures and calls passes the limit of {MAX_PASSED_GLOBALS}; put globals into an array"
         );
         tree.faults.push(*Diagnostic::new(Kind::Limit, &last.span, message));
         tree.lacks_names = true;

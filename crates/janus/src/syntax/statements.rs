@@ -40,7 +40,7 @@ impl Parser<'_> {
         Ok(statements)
     }
 
-    /// `end` and `mod` are names wherever a statement could start with them.
+    /// Whether `word`, which is `end` or `mod`, comes next as a keyword. In `end += 1` it is a name.
     pub fn sees_soft_keyword(&self, word: &str) -> bool {
         let next = self.peek(1).text;
         self.sees(word)
@@ -49,7 +49,7 @@ impl Parser<'_> {
             && UPDATES.iter().all(|update| update.0 != next)
     }
 
-    /// These words are names too, unless a name follows.
+    /// Whether a statement such as `read x` comes next. In `read += 1` the word is a name.
     pub fn sees_input_or_output(&self) -> bool {
         ["read", "unread", "write"].contains(&self.peek(0).text) && self.sees_name(1)
     }

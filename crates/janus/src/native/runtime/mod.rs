@@ -1,4 +1,16 @@
-//! Calling compiled code, and taking over from it.
+//! Calling compiled code, and taking over from it when it gives up.
+//!
+//! Compiled code works on the interpreter's own cells, through their addresses. Only its locals lie
+//! elsewhere: integers in registers, arrays in an *arena*, and stacks in [`Stacks`]. If it runs to the
+//! region's end, those locals are gone again, and the interpreter only has to move to that end.
+//!
+//! Suppose instead that a compiled loop calls `f`, `f` calls `g`, and a check fails in `g`. Then `g`
+//! records its point and its locals, and returns. So does `f`, and then the loop. [`Runtime::hand_over`]
+//! reads the records backwards, from the loop to `g`, and gives the interpreter a frame with copies of
+//! the locals for each. The interpreter then stands where it would if it had run all along.
+//!
+//! The addresses stay valid because the interpreter does nothing while compiled code runs, and no
+//! service moves the cells or the arena. An arena that was too small grows only after the hand-over.
 
 mod services;
 mod stacks;
@@ -7,13 +19,13 @@ use std::cell::Cell;
 use std::io::Write;
 use std::mem::ManuallyDrop;
 
-use services::Visit;
+use services::ServiceContext;
 pub use services::{Service, serve};
 use stacks::Stacks;
 pub use stacks::{CAPACITY, ITEMS};
 
 use super::compiler::{Code, Compiler};
-use super::regions::{self, Passing, Tracked};
+use super::regions::{self, Passing, TrackedRegion};
 use super::tables::Tables;
 use super::translate::MAX_INLINE_DEPTH;
 use crate::Error;
@@ -21,19 +33,19 @@ use crate::flow::*;
 use crate::machine::{Binding, Cells, Fault, MAX_DEPTH, Machine, Memory, cell_count};
 
 pub const WORD_BYTES: usize = size_of::<i64>();
-/// Left for the last call's own frame and for the services.
+/// Bytes of the stack that are left for the last call's own frame and for the services.
 const STACK_RESERVE: usize = 4 << 20;
-/// The interpreter makes a local array that does not fit in this.
+/// The arena grows no further. A local array that does not fit is left to the interpreter.
 const MAX_ARENA_CELLS: usize = 1 << 24;
 const FIRST_ARENA_CELLS: usize = 1 << 12;
 
 /// The words that compiled code finds at fixed addresses.
 pub struct Shared {
-    /// Below this address, it gives up instead of calling.
+    /// With the stack pointer below this address, compiled code gives up instead of calling.
     pub stack_limit: Cell<usize>,
     /// The address of the interpreter's cells.
     pub cells: Cell<usize>,
-    /// Its local arrays lie below the first address, and from there to the second all is zero.
+    /// Local arrays lie below `arena_top`. From there to `arena_end` all is zero.
     pub arena_top: Cell<usize>,
     pub arena_end: Cell<usize>,
     /// Not zero if the last service could not be done.
@@ -41,15 +53,16 @@ pub struct Shared {
     /// The operands and the result of a service.
     pub scratch: Box<[Cell<i64>]>,
     pub tables: Tables,
-    /// The address of the [`Visit`].
-    visit: Cell<usize>,
+    /// The address of the [`ServiceContext`].
+    context: Cell<usize>,
 }
 
 impl Shared {
     pub fn new(flow: &Flow) -> Self {
         let words = |variable: &Variable| 1 + variable.layout.rank();
-        // A record has the locals of each call that is written out, a guess has the arguments, and a
-        // node has a variable for each part.
+        // The scratch words must hold the operands of any service. Those are a function's arguments
+        // for a wrong guess, the locals of a call and of the calls inlined in it for a record, and
+        // else at most one variable for each part of a node.
         let needs = flow.procedures.iter().map(|procedure| {
             let locals: usize =
                 procedure.variables[procedure.parameter_count..].iter().map(words).sum();
@@ -58,7 +71,7 @@ impl Shared {
             procedure.parameter_count + (1 + MAX_INLINE_DEPTH) * locals + widest * largest
         });
         let scratch = vec![Cell::new(0); 1 + needs.max().unwrap_or(0)].into();
-        let (stack_limit, cells, arena_top, arena_end, has_failed, visit) = Default::default();
+        let (stack_limit, cells, arena_top, arena_end, has_failed, context) = Default::default();
         Self {
             stack_limit,
             cells,
@@ -67,14 +80,14 @@ impl Shared {
             has_failed,
             scratch,
             tables: Tables::new(),
-            visit,
+            context,
         }
     }
 }
 
-/// What compiled code leaves behind, and what it found too small.
+/// Where and why compiled code gave up. It has no records if the code ran to its end.
 #[derive(Default)]
-struct Traces {
+struct Outcome {
     /// The point of each call that gave up, innermost first, and where its words start.
     records: Vec<(Point, usize)>,
     words: Vec<i64>,
@@ -91,7 +104,7 @@ pub struct Runtime<'a> {
     stacks: Stacks,
     /// All zero between runs.
     arena: Vec<i64>,
-    traces: Traces,
+    outcome: Outcome,
 }
 
 impl Drop for Runtime<'_> {
@@ -103,21 +116,21 @@ impl Drop for Runtime<'_> {
 
 impl<'a> Runtime<'a> {
     pub fn new(compiler: Compiler<'a>) -> Self {
-        let (arguments, stacks, traces) = Default::default();
+        let (arguments, stacks, outcome) = Default::default();
         let (compiler, arena) = (ManuallyDrop::new(compiler), vec![0; FIRST_ARENA_CELLS]);
-        Self { compiler, arguments, stacks, arena, traces }
+        Self { compiler, arguments, stacks, arena, outcome }
     }
 
     /// Whether the last run gave up for lack of stack.
     pub fn ran_out_of_stack(&mut self) -> bool {
-        std::mem::take(&mut self.traces.is_out_of_stack)
+        std::mem::take(&mut self.outcome.is_out_of_stack)
     }
 
     /// Whether the last run gave up over a guess. If so, the code that there is should not run again.
     pub fn take_back_wrong_guesses(&mut self) -> bool {
-        let was_wrong = !self.traces.wrong_guesses.is_empty();
+        let was_wrong = !self.outcome.wrong_guesses.is_empty();
         if was_wrong {
-            self.compiler.guesses.take_back(self.traces.wrong_guesses.drain(..));
+            self.compiler.guesses.take_back(self.outcome.wrong_guesses.drain(..));
             self.compiler.forget_code();
         }
         was_wrong
@@ -128,20 +141,20 @@ impl<'a> Runtime<'a> {
     pub fn run(
         &mut self,
         code: Code,
-        tracked: &Tracked,
+        tracked: &TrackedRegion,
         machine: &mut Machine,
         out: &mut dyn Write,
     ) -> Result<(), Error> {
         self.lend_memory(tracked, machine);
         let calls_left = MAX_DEPTH - machine.depth();
         let Compiler { shared, services, .. } = &*self.compiler;
-        let (stacks, traces, inverses) =
-            (&mut self.stacks, &mut self.traces, &mut machine.inverses);
-        let mut visit =
-            Visit { shared, services, stacks, traces, inverses, out, write_error: None };
+        let (stacks, outcome, inverses) =
+            (&mut self.stacks, &mut self.outcome, &mut machine.inverses);
+        let mut context =
+            ServiceContext { shared, services, stacks, outcome, inverses, out, write_error: None };
         let (address, stack_left) =
-            (&raw mut visit as usize, stacker::remaining_stack().unwrap_or(0));
-        shared.visit.set(address);
+            (&raw mut context as usize, stacker::remaining_stack().unwrap_or(0));
+        shared.context.set(address);
         shared.stack_limit.set(address - stack_left.saturating_sub(STACK_RESERVE));
         // SAFETY: `code` has this signature, and takes the words that `lend_memory` has listed. It
         // checks every index, and reaches only those variables, the globals, the arena and `shared`.
@@ -151,18 +164,19 @@ impl<'a> Runtime<'a> {
                 std::mem::transmute::<*const u8, extern "C" fn(*const i64, usize) -> i64>(code.0);
             code(self.arguments.as_ptr(), calls_left);
         }
-        let write_error = visit.write_error;
+        let write_error = context.write_error;
         self.stacks.give_back(&mut machine.memory);
         write_error.map_or(Ok(()), Err)?;
-        if self.traces.records.is_empty() {
+        if self.outcome.records.is_empty() {
             machine.frame.point = tracked.region.points(machine.procedure).1;
             return Ok(());
         }
         self.hand_over(machine)
     }
 
-    fn lend_memory(&mut self, tracked: &Tracked, machine: &mut Machine) {
-        // Compiled code counts cells roughly, so it leaves the last of them to the interpreter.
+    fn lend_memory(&mut self, tracked: &TrackedRegion, machine: &mut Machine) {
+        // The arena and the stacks each get half of the cells that the limit leaves. Past that the
+        // code gives up, and the interpreter, which counts exactly, decides.
         let (shared, room) = (&self.compiler.shared, machine.memory.room() / 2);
         let (cells, arena) =
             (machine.memory.cells.words.as_mut_ptr() as usize, self.arena.as_mut_ptr() as usize);
@@ -176,7 +190,7 @@ impl<'a> Runtime<'a> {
                 (machine.binding(slot), machine.procedure.variables[slot].layout);
             let memory = &mut machine.memory;
             self.arguments.push(match (passing, layout) {
-                (Passing::Nothing, _) => continue,
+                (Passing::Global, _) => continue,
                 (Passing::Value, _) => memory.cells.words[binding.address],
                 (_, Layout::Stack) => self.stacks.borrow(memory, binding.address),
                 (_, Layout::Cells { .. }) => (cells + WORD_BYTES * binding.address) as i64,
@@ -187,13 +201,13 @@ impl<'a> Runtime<'a> {
 
     /// Makes frames of the calls that gave up, with copies of their locals.
     fn hand_over(&mut self, machine: &mut Machine) -> Result<(), Error> {
-        let (arena, traces) = (&mut self.arena, &mut self.traces);
+        let (arena, outcome) = (&mut self.arena, &mut self.outcome);
         let mut stacks = self.stacks.take_locals();
-        while let Some((point, start)) = traces.records.pop() {
-            let mut words = traces.words.drain(start..);
+        while let Some((point, start)) = outcome.records.pop() {
+            let mut words = outcome.words.drain(start..);
             machine.resume_at(
                 point,
-                !traces.records.is_empty(),
+                !outcome.records.is_empty(),
                 |memory, layout| match layout {
                     Layout::Stack => {
                         Ok(memory.add_stack(Cells::of_words(stacks.next().unwrap_or_default())))
@@ -204,7 +218,7 @@ impl<'a> Runtime<'a> {
         }
         let used = (self.compiler.shared.arena_top.get() - arena.as_ptr() as usize) / WORD_BYTES;
         arena[..used].fill(0);
-        let missing = std::mem::take(&mut traces.missing_cells);
+        let missing = std::mem::take(&mut outcome.missing_cells);
         let wanted = (2 * (used + missing)).min(MAX_ARENA_CELLS).saturating_sub(arena.len());
         if (1..=MAX_ARENA_CELLS).contains(&missing) && arena.try_reserve_exact(wanted).is_ok() {
             arena.resize(arena.len() + wanted, 0);

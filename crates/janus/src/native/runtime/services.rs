@@ -1,10 +1,15 @@
 //! What compiled code asks the runtime to do, because it is rare or long.
+//!
+//! The translator registers a [`Service`] for each place that needs one. To use it, compiled code stores
+//! the operands in [`Shared::scratch`] and calls [`serve`] with the service's number. For `x ** y` it
+//! stores `x` and `y`, and afterwards finds the power in the first scratch word. If the power is no
+//! word, it finds [`Shared::has_failed`] set instead, and gives up.
 
 use std::cell::Cell;
 use std::io::{self, Write};
 
 use super::stacks::{RawStack, Stacks};
-use super::{Shared, Traces};
+use super::{Outcome, Shared};
 use crate::flow::*;
 use crate::machine::{self, cell_count, nested_value};
 use crate::native::formula::Formula;
@@ -12,41 +17,46 @@ use crate::native::guesses::is_small;
 use crate::number::{Int, Operator, Type};
 use crate::{Value, modular};
 
-/// Operands are in the scratch words, and a result goes to the first of them.
+/// Each says which operands it takes from the scratch words.
 pub enum Service<'a> {
+    /// Takes the two operands.
     Arithmetic(Operator, Type),
+    /// Takes the words that the formula reads.
     Exact(Formula),
-    /// From the target's value, and the operand, its exponent and the modulus.
+    /// An update with `mod`. The formulas are the operand, its exponent and the modulus. Takes the
+    /// target's value, and then the words that they read.
     Modular(Operator, Type, [Formula; 3]),
+    /// Takes a divisor for the table.
     EnterDivisor,
-    /// Notes that the arena lacks this many cells.
-    MissCells,
-    /// From the values of these variables of a procedure, notes those that are not small.
-    DoubtGuesses(usize, Vec<Slot>),
-    /// From this many items, top first.
+    /// Takes the size of a local array for which the arena has no room.
+    NoteMissingCells,
+    /// Takes the values of these variables of this procedure, and notes those that are not small.
+    NoteWrongGuesses(usize, Vec<Slot>),
+    /// Takes this many items, top first, and gives the new stack's address.
     OpenStack(usize),
+    /// Takes the items, top first, that the newest stack must have.
     CloseStack(usize),
+    /// Takes the address of a full stack.
     GrowStack,
+    /// Takes two addresses.
     SwapStacks,
-    /// From two addresses and a count.
+    /// Takes two addresses and a count.
     SwapCells,
-    /// From each integer's value, and each other variable's address and sizes.
+    /// Takes each integer's value, and each other variable's address and sizes.
     Print(&'a Procedure, &'a [Piece]),
+    /// Takes the value.
     Write(Type),
-    /// A call that gives up, from the `words` of its locals. Those of the service `outer` follow.
-    Record {
-        point: Point,
-        words: usize,
-        outer: Option<usize>,
-    },
+    /// Records a call that gives up at `point`, and takes the `words` of its locals. If the call was
+    /// inlined, the service `outer` records its caller, whose words follow.
+    Record { point: Point, words: usize, outer: Option<usize> },
 }
 
 /// What the services need, during one run of compiled code.
-pub(super) struct Visit<'v, 'a> {
+pub(super) struct ServiceContext<'v, 'a> {
     pub shared: &'v Shared,
     pub services: &'v [Service<'a>],
     pub stacks: &'v mut Stacks,
-    pub traces: &'v mut Traces,
+    pub outcome: &'v mut Outcome,
     pub inverses: &'v mut modular::Inverses,
     pub out: &'v mut dyn Write,
     pub write_error: Option<io::Error>,
@@ -58,15 +68,15 @@ pub(super) struct Visit<'v, 'a> {
 ///
 /// Only compiled code may call it, with the operands that the service states.
 pub unsafe extern "C" fn serve(shared: &Shared, service: usize) {
-    // SAFETY: `Runtime::run` has put the address of its visit there, and waits for compiled code.
-    let visit = unsafe { &mut *(shared.visit.get() as *mut Visit) };
+    // SAFETY: `Runtime::run` has put the address of its context there, and waits for compiled code.
+    let context = unsafe { &mut *(shared.context.get() as *mut ServiceContext) };
     // SAFETY: by the caller's promise.
-    let result = unsafe { visit.serve(service) };
+    let result = unsafe { context.serve(service) };
     shared.has_failed.set(result.is_none().into());
     shared.scratch[0].set(result.unwrap_or(0));
 }
 
-impl Visit<'_, '_> {
+impl ServiceContext<'_, '_> {
     /// # Safety
     ///
     /// The scratch words that the service takes for addresses and sizes must be those of variables.
@@ -85,11 +95,11 @@ impl Visit<'_, '_> {
                 return self.update_modulo(*operator, *ty, operands);
             }
             Service::EnterDivisor => self.shared.tables.enter_divisor(word(0)),
-            Service::MissCells => self.traces.missing_cells = word(0) as usize,
-            Service::DoubtGuesses(procedure, slots) => {
+            Service::NoteMissingCells => self.outcome.missing_cells = word(0) as usize,
+            Service::NoteWrongGuesses(procedure, slots) => {
                 let wrong =
                     slots.iter().zip(first_words(slots.len())).filter(|one| !is_small(one.1));
-                self.traces.wrong_guesses.extend(wrong.map(|(&slot, _)| (*procedure, slot)));
+                self.outcome.wrong_guesses.extend(wrong.map(|(&slot, _)| (*procedure, slot)));
             }
             Service::OpenStack(count) => {
                 return Some(self.stacks.open(|items| items.extend(first_words(*count).rev())));
@@ -157,12 +167,13 @@ impl Visit<'_, '_> {
 
     fn record(&mut self, service: usize) {
         let (mut next, mut start) = (Some(service), 0);
-        self.traces.is_out_of_stack |= (&raw const next as usize) < self.shared.stack_limit.get();
+        // The address of a local stands for the stack pointer.
+        self.outcome.is_out_of_stack |= (&raw const next as usize) < self.shared.stack_limit.get();
         while let Some(&Service::Record { point, words, outer }) =
             next.map(|one| &self.services[one])
         {
-            self.traces.records.push((point, self.traces.words.len()));
-            self.traces.words.extend(self.shared.scratch[start..][..words].iter().map(Cell::get));
+            self.outcome.records.push((point, self.outcome.words.len()));
+            self.outcome.words.extend(self.shared.scratch[start..][..words].iter().map(Cell::get));
             (next, start) = (outer, start + words);
         }
     }

@@ -37,9 +37,9 @@ impl<'a> Function<'a, '_, '_> {
             Action::Print(pieces) => self.print(pieces),
             Action::Write(value, ty) => {
                 let value = self.evaluate(value);
-                self.serve(Service::Write(*ty), &[value]);
+                self.request_checked(Service::Write(*ty), &[value]);
             }
-            // The interpreter has the input.
+            // Only the interpreter can read input.
             Action::Read { .. } => drop(self.give_up()),
             Action::Assert { test, .. } => self.require_truth(test, true),
             Action::Fork { .. } => unreachable!("a fork is no action"),
@@ -91,6 +91,7 @@ impl<'a> Function<'a, '_, '_> {
 
     fn swap(&mut self, left: &Place, right: &Place) {
         let [a, b] = [left, right].map(|place| self.locate_avoiding(place, self.home(place.slot)));
+        // Only for their checks: neither side's indices may read the other side.
         self.locate_avoiding(left, b.clone());
         self.locate_avoiding(right, a.clone());
         self.require_apart(&a, &b);
@@ -120,7 +121,7 @@ impl<'a> Function<'a, '_, '_> {
         let (len, header) = (self.read(stack), stack.memory()[0]);
         let capacity = self.load(header, CAPACITY);
         let is_full = self.builder.ins().icmp(IntCC::Equal, len, capacity);
-        self.seldom(is_full, |this| _ = this.serve(Service::GrowStack, &[header]));
+        self.seldom(is_full, |this| _ = this.request_checked(Service::GrowStack, &[header]));
 
         let (items, zero, one) = (self.load(header, ITEMS), self.constant(0), self.constant(1));
         let (address, longer) =
@@ -163,6 +164,6 @@ impl<'a> Function<'a, '_, '_> {
                 home => words.extend(home.memory()),
             }
         }
-        self.serve(Service::Print(self.frame.procedure, pieces), &words);
+        self.request_checked(Service::Print(self.frame.procedure, pieces), &words);
     }
 }

@@ -1,4 +1,10 @@
-//! Translating operators and casts. A sized integer is kept extended to a word.
+//! Translating operators and casts.
+//!
+//! A sized integer is kept extended to a word, so the `i8` -1 is the word -1 and the `u8` 255 is the
+//! word 255. It is worked on as a word, and then wrapped to its type. A `u64` is the one type whose word
+//! must be read without a sign.
+//!
+//! An `int` never wraps. Its operations give up on overflow, unless the operands' ranges rule that out.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value};
@@ -11,7 +17,7 @@ use crate::number::{I64, Operator, Type, U64};
 
 pub const WORD_BITS: i64 = i64::BITS as i64;
 /// A power up to this is written out as products.
-const MAX_WRITTEN_EXPONENT: i64 = 4;
+pub const MAX_WRITTEN_EXPONENT: i64 = 4;
 
 impl Function<'_, '_, '_> {
     pub fn convert(&mut self, value: Value, from: Type, to: Type) -> Value {
@@ -22,7 +28,7 @@ impl Function<'_, '_, '_> {
                 let prime = self.constant(prime as i64);
                 let reading = if from == U64 { U64 } else { Type::Unbounded };
                 let residue = self.apply(Operator::Remainder, reading, value, prime);
-                self.within(residue, Range::of(to))
+                self.learn_range(residue, Range::of(to))
             }
             Type::Unbounded => {
                 if from == U64 {
@@ -33,7 +39,7 @@ impl Function<'_, '_, '_> {
         }
     }
 
-    /// An unbounded `value` must be one of `ty` too.
+    /// Requires that `ty` can hold the `int` `value`.
     pub fn require_held(&mut self, value: Value, ty: Type) {
         let Range { low, high } = Range::of(ty);
         self.require_constant(
@@ -57,7 +63,7 @@ impl Function<'_, '_, '_> {
             let mask = self.constant(Range::of(ty).high as i64);
             self.builder.ins().band(value, mask)
         };
-        self.within(wrapped, Range::of(ty))
+        self.learn_range(wrapped, Range::of(ty))
     }
 
     pub fn wrapping_product(&mut self, a: Value, b: Value) -> Value {
@@ -73,14 +79,16 @@ impl Function<'_, '_, '_> {
             (Some(word), ..) => self.constant(word),
             (_, Operator::Power, _) => self.power(ty, [a, b]),
             (_, _, Type::Prime(prime)) => self.operate_on_residues(operator, prime, [a, b]),
-            (_, Operator::Fraction, _) => self.serve(Service::Arithmetic(operator, ty), &[a, b]),
+            (_, Operator::Fraction, _) => {
+                self.request_checked(Service::Arithmetic(operator, ty), &[a, b])
+            }
             _ => {
                 let word = self.operate(operator, ty, [a, b]);
                 self.wrap(word, ty)
             }
         };
         self.facts.results.insert(recipe, result);
-        self.within(result, Range::of(ty))
+        self.learn_range(result, Range::of(ty))
     }
 
     /// The result, if both operands are constants and it is a word.
@@ -101,7 +109,7 @@ impl Function<'_, '_, '_> {
                 let one = self.constant(1);
                 self.apply(Operator::ShiftLeft, ty, one, exponent)
             }
-            _ => self.serve(Service::Arithmetic(Operator::Power, ty), &[base, exponent]),
+            _ => self.request_checked(Service::Arithmetic(Operator::Power, ty), &[base, exponent]),
         }
     }
 
@@ -129,7 +137,7 @@ impl Function<'_, '_, '_> {
             }
             _ => self.ring_operation(operator, [a, b], needs_check),
         };
-        bounds.filter(|_| fits || needs_check).map_or(word, |bounds| self.within(word, bounds))
+        bounds.filter(|_| fits || needs_check).map_or(word, |bounds| self.learn_range(word, bounds))
     }
 
     fn ring_operation(&mut self, operator: Operator, [a, b]: [Value; 2], checks: bool) -> Value {
@@ -159,7 +167,7 @@ impl Function<'_, '_, '_> {
         sum
     }
 
-    /// Sums with the same terms are one value, so what is known of one is known of all.
+    /// Constants are gathered, so `(i + 2) - 1` is the same value as `i + 1`, and shares its facts.
     fn add_constant(&mut self, word: Value, step: i64) -> Value {
         let (base, offset) = self.facts.terms(word);
         let offset = offset.wrapping_add(step);
@@ -176,7 +184,7 @@ impl Function<'_, '_, '_> {
         sum
     }
 
-    /// The processor takes a shift modulo 64.
+    /// The processor takes the count modulo 64, so a longer shift needs a case of its own.
     fn shift(&mut self, operator: Operator, ty: Type, [a, by]: [Value; 2], checks: bool) -> Value {
         let [zero, most] = [0, WORD_BITS - 1].map(|word| self.constant(word));
         if checks && operator == Operator::ShiftLeft {

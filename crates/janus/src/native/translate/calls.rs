@@ -1,7 +1,10 @@
-//! Translating calls. A small procedure is written out in its caller.
+//! Translating calls. A small procedure is inlined, and any other is called as a function.
 //!
-//! A call that is written out checks no depth. That is safe because a function is entered only while
-//! [`MAX_INLINE_DEPTH`] more calls may run: the interpreter takes the last few before the limit.
+//! Inlining gives each parameter the home of its argument. After `call add(x, y)` is inlined, the body
+//! works on `x` and `y` themselves: in registers if they are there, and with all that is known of them.
+//!
+//! An inlined call does not check the limit on depth. That is safe because a function is entered only
+//! while [`MAX_INLINE_DEPTH`] more calls may run. The last few before the limit are interpreted.
 
 use std::collections::HashMap;
 use std::mem::replace;
@@ -19,17 +22,17 @@ use crate::native::regions::Passing;
 pub const MAX_INLINE_DEPTH: usize = 3;
 const MAX_INLINE_NODES: usize = 64;
 
-/// What some nodes come to, with their small callees written out.
+/// The size and the structure of some nodes, once their small callees are inlined.
 #[derive(Clone, Copy, Default)]
 pub struct Shape {
     pub nodes: usize,
     pub loops: usize,
     pub branches: usize,
-    /// Whether a call is left.
+    /// Whether a call is left that is not inlined.
     pub has_call: bool,
 }
 
-/// By procedure and depth, its shape if it is written out there.
+/// By procedure and depth of inlining: the procedure's shape, or `None` if it is not inlined there.
 #[derive(Default)]
 pub struct Shapes(HashMap<(usize, usize), Option<Shape>>);
 
@@ -41,13 +44,16 @@ impl Shapes {
         nodes: &[Node],
         depth: usize,
     ) -> Shape {
-        let (mut shape, mut forks) = (Shape { nodes: nodes.len(), ..Shape::default() }, [0; 2]);
+        let mut shape = Shape { nodes: nodes.len(), ..Shape::default() };
+        let (mut branch_forks, mut loop_forks) = (0, 0);
         for node in nodes {
             match node.action {
-                Action::Fork { compound, .. } => {
-                    forks[usize::from(procedure.compounds[compound].rounds.is_some())] += 1;
-                }
-                Action::Call { callee, .. } => match self.if_small(flow, callee, depth + 1) {
+                Action::Fork { compound, .. } => match procedure.compounds[compound].rounds {
+                    Some(_) => loop_forks += 1,
+                    None => branch_forks += 1,
+                },
+                Action::Call { callee, .. } => match self.shape_if_inlined(flow, callee, depth + 1)
+                {
                     Some(inner) => {
                         shape.nodes += inner.nodes;
                         shape.loops += inner.loops;
@@ -58,15 +64,16 @@ impl Shapes {
                 _ => {}
             }
         }
+        // Each `if` and each loop has two forks: its test and its assertion.
         Shape {
-            branches: shape.branches + forks[0] / 2,
-            loops: shape.loops + forks[1] / 2,
+            branches: shape.branches + branch_forks / 2,
+            loops: shape.loops + loop_forks / 2,
             ..shape
         }
     }
 
     /// The shape of a procedure, if it is small and leaves no call.
-    fn if_small(&mut self, flow: &Flow, index: usize, depth: usize) -> Option<Shape> {
+    fn shape_if_inlined(&mut self, flow: &Flow, index: usize, depth: usize) -> Option<Shape> {
         let procedure = &flow.procedures[index];
         if depth > MAX_INLINE_DEPTH || procedure.nodes.len() > MAX_INLINE_NODES {
             return None;
@@ -93,23 +100,24 @@ impl<'a> Function<'a, '_, '_> {
             (parameter.is_used || !argument.indices.is_empty()).then(|| self.locate(argument))
         });
         let located: Vec<_> = located.collect();
-        let small = self.compiler.shapes.if_small(flow, callee, depth + 1);
+        let small = self.compiler.shapes.shape_if_inlined(flow, callee, depth + 1);
         let copied = small.map(|shape| shape.nodes).or_else(|| self.short_recursion(procedure));
         if copied.is_some_and(|nodes| self.may_copy(nodes)) {
-            self.write_out(procedure, located, backward);
+            self.inline(procedure, located, backward);
         } else {
             self.call_function(callee, &located, backward);
         }
     }
 
-    /// A short recursion is written out in itself once, which halves the calls.
+    /// The size of `callee`, if it is a short recursive procedure that calls itself here. It is then
+    /// inlined in itself once, which halves the calls.
     fn short_recursion(&mut self, callee: &Procedure) -> Option<usize> {
         let is_first = std::ptr::eq(callee, self.frame.procedure) && self.frame.callers.depth == 0;
         is_first.then(|| self.shape(&callee.nodes).nodes).filter(|&nodes| nodes <= MAX_INLINE_NODES)
     }
 
     /// The parameters get the homes of the arguments, so it is known exactly which may overlap.
-    fn write_out(
+    fn inline(
         &mut self,
         procedure: &'a Procedure,
         mut homes: Vec<Option<Located>>,
@@ -137,7 +145,7 @@ impl<'a> Function<'a, '_, '_> {
         for &(slot, passing) in callee.arguments.iter() {
             let (argument, first_word) = (located[slot].as_ref().expect("it is used"), words.len());
             match passing {
-                Passing::Nothing => {}
+                Passing::Global => {}
                 Passing::Value => words.push(self.read(argument)),
                 Passing::AddressAndSizes => words.extend(self.lend(argument)),
             }

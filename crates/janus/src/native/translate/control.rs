@@ -1,12 +1,21 @@
 //! Translating a flowchart's branches and loops, in one direction.
 //!
-//! The first round of an inner loop is written out before the loop. It makes the checks that are the
-//! same in each round, such as that of `i` in `a[i][k]` while `k` counts, and the loop inherits them
-//! as facts.
+//! A short innermost loop is laid out so:
 //!
-//! The variable of an `iterate` is taken to be between its bounds at the start of each round. That is
-//! safe by induction: each way to that start requires it first. For a plain loop the facts prove it,
-//! so it costs nothing, and the guards of `iterate` then follow from it.
+//! ```text
+//!     a round                  peeled, and leaves for `after` if the exit test holds
+//! again:
+//!     a round, or four         unrolled if it is very short and has no `if`
+//!     jump to `again`
+//! after:
+//! ```
+//!
+//! The peeled round makes the checks that are the same in each round, such as that of `i` in `a[i][k]`
+//! while `k` counts. Every way into the loop leads through it, so the loop inherits them as facts.
+//!
+//! The variable of an `iterate` is taken to be between its bounds at `again`. That is safe by induction:
+//! both ways to `again` require it first. In a plain loop the facts prove those two checks, so they cost
+//! nothing. The interpreter's checks of the bounds in each round then follow, and are left out.
 
 use std::collections::BTreeSet;
 
@@ -20,11 +29,11 @@ use super::meetings::{Change, Meeting};
 use crate::flow::*;
 use crate::number::Type;
 
-/// The first round of an inner loop of up to so many nodes is written out.
-const MAX_FIRST_ROUND_NODES: usize = 48;
-/// A short loop is written out this many times, so that a round can use what the last one knew.
-const ROUNDS: usize = 4;
-const MAX_ROUND_NODES: usize = 12;
+/// The first round of an inner loop of up to so many nodes is peeled.
+const MAX_PEELED_NODES: usize = 48;
+/// A very short loop is unrolled this many times, so that a round can use what the last one knew.
+const UNROLLED_ROUNDS: usize = 4;
+const MAX_UNROLLED_NODES: usize = 12;
 /// How many integers are loaded before a loop, so that it need not load them.
 const MAX_LOADED_BEFORE: usize = 12;
 
@@ -32,8 +41,8 @@ const MAX_LOADED_BEFORE: usize = 12;
 type Bounds = (Slot, Value, Value);
 
 impl<'a> Function<'a, '_, '_> {
-    /// Translates up to the end of the procedure, or to a fork of the compound around it. It returns
-    /// that one's test and way.
+    /// Translates statements, with the `if`s and loops among them. It stops at the end of the
+    /// procedure, or at a fork of the enclosing `if` or loop, whose test and way it then returns.
     pub(super) fn stretch(&mut self) -> Option<(&'a Expr, Way)> {
         let procedure = self.frame.procedure;
         loop {
@@ -83,7 +92,7 @@ impl<'a> Function<'a, '_, '_> {
         self.stretch_to_join();
         self.go_to(&after);
 
-        self.part_again(other, &after, facts);
+        self.start_other_branch(other, &after, facts);
         self.move_to(starts[usize::from(!wanted)]);
         self.learn_outcome(test, !wanted);
         self.stretch_to_join();
@@ -101,7 +110,7 @@ impl<'a> Function<'a, '_, '_> {
             self.load_integers(nodes);
         }
         let (after, is_inner) = (self.plan_meeting(&changes), loops == 1 && !has_call);
-        if is_inner && size <= MAX_FIRST_ROUND_NODES && self.may_copy(size) {
+        if is_inner && size <= MAX_PEELED_NODES && self.may_copy(size) {
             self.round(&after);
         }
         let bounds =
@@ -116,8 +125,12 @@ impl<'a> Function<'a, '_, '_> {
             self.follow(counter, Orders::AT_LEAST, lowest);
             self.follow(counter, Orders::AT_MOST, highest);
         }
-        let is_short = is_inner && branches == 0 && size <= MAX_ROUND_NODES;
-        for _ in 0..if is_short && self.may_copy((ROUNDS - 1) * size) { ROUNDS } else { 1 } {
+        let is_short = is_inner && branches == 0 && size <= MAX_UNROLLED_NODES;
+        for _ in 0..if is_short && self.may_copy((UNROLLED_ROUNDS - 1) * size) {
+            UNROLLED_ROUNDS
+        } else {
+            1
+        } {
             self.round(&after);
         }
         self.require_between(bounds);
@@ -146,7 +159,7 @@ impl<'a> Function<'a, '_, '_> {
         }
     }
 
-    /// Unless the loop may change them.
+    /// The bounds of `counter`, or `None` if the loop may change them.
     fn steady_bounds(&mut self, counter: &Counter, changes: &[Change]) -> Option<Bounds> {
         let is_changed = |slot| {
             changes.iter().any(|change| change.home.storage.may_overlap(self.home(slot).storage))

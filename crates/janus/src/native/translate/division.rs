@@ -1,8 +1,14 @@
 //! Translating division, which rounds down.
 //!
 //! A multiplication is several times quicker than the processor's division. So a constant divisor is
-//! replaced by its [`reciprocal`], and any other is looked up in a table of those that were met. A
-//! reciprocal needs a dividend that is not negative, and `!(!a / b)` rounds a negative `a` down.
+//! replaced by its [`reciprocal`], and any other is looked up in a table of those that were met.
+//!
+//! In decimal, the idea is that `n / 7` is `n * 143 / 1000` for small `n`, since 143 is 1000 / 7 rounded
+//! up, and dividing by 1000 only drops digits. Here the 1000 is a power of two, so large that the
+//! rounding cannot change the quotient of any `n` below 2^63.
+//!
+//! A reciprocal needs a dividend that is not negative. For a negative `a`, the complement `!a`, which is
+//! `-a - 1`, is not, and `!(!a / b)` is `a / b` rounded down: -8 / 7 is `!(7 / 7)`, or -2.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I128;
@@ -12,7 +18,9 @@ use super::Function;
 use super::arithmetic::WORD_BITS;
 use super::range::Range;
 use crate::native::runtime::Service;
-use crate::native::tables::{HASH_FACTOR, ROW_BITS, ROW_WORDS, Table, reciprocal, wide_reciprocal};
+use crate::native::tables::{
+    HASH_FACTOR, ROW_BITS, ROW_WORDS, Table, column, reciprocal, wide_reciprocal,
+};
 use crate::number::{Operator, Type, U64};
 
 impl Function<'_, '_, '_> {
@@ -29,7 +37,7 @@ impl Function<'_, '_, '_> {
                 let [factor, shift] = [factor as i64, shift.into()].map(|word| self.constant(word));
                 self.times_reciprocal(a, factor, shift)
             }
-            Some(_) => self.long_division([a, b]),
+            Some(_) => self.divide_by_processor([a, b]),
             None => self.divide_by_table([a, b]),
         }
     }
@@ -45,7 +53,7 @@ impl Function<'_, '_, '_> {
         let multiple = self.builder.ins().imul(quotient, b);
         let remainder = self.builder.ins().isub(a, multiple);
         if self.range(b).low > 0 {
-            self.within(remainder, Range { low: 0, ..Range::WORD });
+            self.learn_range(remainder, Range { low: 0, ..Range::WORD });
             self.learn(remainder, IntCC::SignedLessThan, b);
         }
         remainder
@@ -61,9 +69,9 @@ impl Function<'_, '_, '_> {
             Some(divisor @ 1..) => self.constant(wide_reciprocal(divisor as u64) as i64),
             _ => {
                 let row = self.row(&self.compiler.shared.clone().tables.divisors, divisor);
-                let key = self.load(row, 0);
+                let key = self.load(row, column::KEY);
                 self.require(key, IntCC::Equal, divisor);
-                self.load(row, 3)
+                self.load(row, column::WIDE_RECIPROCAL)
             }
         };
         let (one, width) = (self.constant(1), self.constant(WORD_BITS));
@@ -115,10 +123,11 @@ impl Function<'_, '_, '_> {
     fn divide_by_table(&mut self, [a, b]: [Value; 2]) -> Value {
         let shared = self.compiler.shared.clone();
         let row = self.row(&shared.tables.divisors, b);
-        let key = self.load(row, 0);
+        let key = self.load(row, column::KEY);
         let is_known = self.builder.ins().icmp(IntCC::Equal, key, b);
         let by_reciprocal = |this: &mut Self| {
-            let (factor, shift) = (this.load(row, 1), this.load(row, 2));
+            let (factor, shift) =
+                (this.load(row, column::RECIPROCAL), this.load(row, column::SHIFT));
             this.times_reciprocal(a, factor, shift)
         };
         self.choose(is_known, by_reciprocal, |this| {
@@ -127,7 +136,7 @@ impl Function<'_, '_, '_> {
             this.store_shared(fewer, &shared.tables.misses_left);
             let is_due = this.builder.ins().icmp(IntCC::Equal, left, one);
             this.seldom(is_due, |this| this.request(Service::EnterDivisor, &[b]));
-            this.long_division([a, b])
+            this.divide_by_processor([a, b])
         })
     }
 
@@ -146,8 +155,9 @@ impl Function<'_, '_, '_> {
         self.offset(table, words)
     }
 
-    /// By the processor, which rounds towards zero, and traps if the quotient does not fit.
-    fn long_division(&mut self, [a, b]: [Value; 2]) -> Value {
+    /// The processor rounds towards zero, which is corrected. It traps on `i64::MIN / -1`, which is
+    /// ruled out first.
+    fn divide_by_processor(&mut self, [a, b]: [Value; 2]) -> Value {
         if self.range(a).low.min(self.range(b).low) >= 0 {
             return self.builder.ins().udiv(a, b);
         } else if self.range(b).low < 0 {

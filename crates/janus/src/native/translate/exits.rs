@@ -1,4 +1,11 @@
 //! The ways out of compiled code: giving up, and asking the runtime for a service.
+//!
+//! All checks of one node branch to one cold block, its *exit*. The exit stores the locals as they were
+//! before the node, and has the runtime record them with the node's point. A node changes nothing until
+//! its last check has passed, so that one record is right for all its checks.
+//!
+//! An exit in an inlined call also records the callers that it was inlined in. The interpreter so gets
+//! the same frames as if real calls had been made.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
@@ -6,13 +13,13 @@ use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use cranelift_module::Module;
 
 use super::places::Site;
-use super::{Frame, Function, Target};
+use super::{Frame, Function, GAVE_UP, Target};
 use crate::flow::Layout;
 use crate::native::runtime::Service;
 
-/// Calls that run within one function, as they are handed to the interpreter.
+/// A function's own call and those inlined in it, as the interpreter would take them over.
 #[derive(Clone, Default)]
-pub struct Calls {
+pub struct RunningCalls {
     pub depth: usize,
     /// The number of the service that records them.
     record: Option<usize>,
@@ -46,7 +53,7 @@ impl<'a> Function<'a, '_, '_> {
         }
         self.builder.switch_to_block(record);
         self.request_by_number(service);
-        self.finish(1);
+        self.finish(GAVE_UP);
     }
 
     fn cold_block_of_a_word(&mut self) -> (Block, Value) {
@@ -55,7 +62,7 @@ impl<'a> Function<'a, '_, '_> {
     }
 
     /// The callers, and the present call at its present point.
-    pub(super) fn running_calls(&mut self) -> Calls {
+    pub(super) fn running_calls(&mut self) -> RunningCalls {
         let Frame { procedure, point, homes, outer_locals, callers, .. } = &self.frame;
         let slots = procedure.locals_at(*point).into_iter().skip(*outer_locals);
         let homes = slots
@@ -65,7 +72,7 @@ impl<'a> Function<'a, '_, '_> {
         let words = locals.iter().map(|site| self.words(site).len()).sum();
         let record = Service::Record { point: *point, words, outer: callers.record };
         locals.extend_from_slice(&callers.locals);
-        Calls { depth: callers.depth + 1, record: Some(self.compiler.offer(record)), locals }
+        RunningCalls { depth: callers.depth + 1, record: Some(self.compiler.offer(record)), locals }
     }
 
     /// The block to which a failed check goes.
@@ -75,7 +82,8 @@ impl<'a> Function<'a, '_, '_> {
             return (*block).into();
         }
         let block = self.exit.unwrap_or_else(|| {
-            let (block, Calls { record, locals, .. }) = (self.cold_block(), self.running_calls());
+            let (block, RunningCalls { record, locals, .. }) =
+                (self.cold_block(), self.running_calls());
             let words = locals.iter().flat_map(|site| self.words(site)).copied().collect();
             self.exits.push(Exit { block, record: record.expect("an exit is in a call"), words });
             block
@@ -108,7 +116,7 @@ impl<'a> Function<'a, '_, '_> {
     }
 
     /// Asks for a service, gives up if it fails, and returns its result.
-    pub(super) fn serve(&mut self, service: Service<'a>, words: &[Value]) -> Value {
+    pub(super) fn request_checked(&mut self, service: Service<'a>, words: &[Value]) -> Value {
         self.request(service, words);
         let shared = self.compiler.shared.clone();
         let failed = self.load_shared(&shared.has_failed);
@@ -116,7 +124,7 @@ impl<'a> Function<'a, '_, '_> {
         self.load_shared(&shared.scratch[0])
     }
 
-    /// Asks for a service that cannot fail.
+    /// Asks for a service, and ignores whether it failed.
     pub(super) fn request(&mut self, service: Service<'a>, words: &[Value]) {
         self.store_operands(words);
         let number = self.compiler.offer(service);

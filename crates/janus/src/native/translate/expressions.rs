@@ -25,7 +25,7 @@ impl Function<'_, '_, '_> {
             }
             Expr::Size { slot, dimension } => match self.home(*slot) {
                 stack if stack.layout == Layout::Stack => self.read(&stack),
-                array => self.within(array.memory()[1 + dimension], Range::SIZE),
+                array => self.learn_range(array.memory()[1 + dimension], Range::SIZE),
             },
             Expr::Top(slot) => self.top(&self.home(*slot)).0,
             Expr::Convert { from: Type::Unbounded, to: to @ Type::Sized { .. }, value } => {
@@ -47,7 +47,7 @@ impl Function<'_, '_, '_> {
             }
             Expr::Compare { .. } | Expr::Either { .. } => {
                 let truth = self.truth_value(expr);
-                self.within(truth, Range { low: 0, high: 1 })
+                self.learn_range(truth, Range { low: 0, high: 1 })
             }
         }
     }
@@ -61,10 +61,10 @@ impl Function<'_, '_, '_> {
         let (is_false, facts) = (self.builder.create_block(), self.facts.clone());
         self.leave_unless(test, true, &is_false.into());
         let one = self.constant(1);
-        self.or_from(one, is_false, facts, |this| this.constant(0))
+        self.join_with(one, is_false, facts, |this| this.constant(0))
     }
 
-    /// Two words, and how they are related if `test` is `wanted`. It is no `&&` or `||`.
+    /// Two words, and how they are related if `test` is `wanted`. `test` may not be a `&&` or `||`.
     fn comparison(&mut self, test: &Expr, wanted: bool) -> (Value, IntCC, Value) {
         let Expr::Compare { comparison, ty, operands } = test else {
             let relation = if wanted { IntCC::NotEqual } else { IntCC::Equal };
@@ -97,7 +97,8 @@ impl Function<'_, '_, '_> {
         }
     }
 
-    /// The outcome that is reached by one way only, on which all that was tested is known.
+    /// The outcome for which every operand is tested: true for `a && b`, and false for `a || b`. Its
+    /// branch is translated first, and learns the facts of all operands.
     pub fn outcome_that_tests_all(test: &Expr) -> bool {
         !matches!(test, Expr::Either { deciding: true, .. })
     }

@@ -1,12 +1,21 @@
 //! What has been worked out or checked on the only way to the code being written.
 //!
-//! Facts are about Cranelift's values, which never change, and not about variables. So a fact that
-//! holds at some place holds wherever every way leads through that place. Once `i < n` is checked, it
-//! is not checked again, and `i + 1` neither overflows nor passes `n`.
+//! Facts are about Cranelift's values, which never change, and not about variables: `i += 1` makes a
+//! new value. So a fact that holds at some place holds wherever every way leads through that place.
 //!
-//! Only what is known of a cell's contents can go stale. It is dropped when a cell that may be the
-//! same one is written. Where ways meet, [`meetings`](super::meetings) keeps only what held before
-//! they parted.
+//! | Kind of fact | Example | It saves |
+//! |---|---|---|
+//! | the order of two values | `i < n` | the same check again |
+//! | the [`Range`] of a value | `x % 7` is 0 to 6 | checks for overflow |
+//! | the result of an operation | this value is `i + 1` | the operation and its checks |
+//! | the contents of a cell | `a[i]` holds this value | a load |
+//!
+//! Facts breed. Once `i < n` is checked, `i` is below the largest word, so `i + 1` cannot overflow. A
+//! step of one does not jump over `n` either, so `i + 1 <= n` is known too.
+//!
+//! Only the contents of a cell can go stale. They are dropped when a cell that may be the same one is
+//! written. Where ways meet, [`meetings`](super::meetings) keeps only what held before they parted.
+//! Forgetting a fact is always safe, and only costs a check.
 
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
@@ -21,12 +30,12 @@ use crate::native::formula::Formula;
 use crate::number::{Operator, Type};
 
 /// Facts are copied at each branch, so a long stretch of code forgets them now and then.
-const MOST_FACTS: usize = 800;
+const MAX_FACTS: usize = 800;
 
 /// A way to work out a word.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Recipe {
-    /// Modulo 2^64.
+    /// A value plus a constant, modulo 2^64.
     Sum(Value, i64),
     Result(Operator, Type, Value, Value),
     /// An address, and a number of cells after it.
@@ -46,7 +55,7 @@ impl Orders {
     pub const AT_LEAST: Self = Self(0b110);
     pub const ANY: Self = Self(0b111);
 
-    /// Those in which `relation` holds, between words that are signed or not negative.
+    /// The orders in which `relation` holds. For an unsigned one, neither word may be negative.
     fn of(relation: IntCC) -> Self {
         match relation {
             IntCC::Equal => Self::EQUAL,
@@ -100,7 +109,7 @@ pub struct Facts {
 impl Facts {
     pub fn forget_if_many(&mut self) {
         let values = self.results.len() + self.cells.len() + self.formulas.len();
-        if values + self.orders.len() + self.ranges.len() > MOST_FACTS {
+        if values + self.orders.len() + self.ranges.len() > MAX_FACTS {
             *self = Self::default();
         }
     }
@@ -110,7 +119,7 @@ impl Facts {
         self.cells.retain(|cell| !cell.0.may_overlap(storage));
     }
 
-    /// `word` as another word and a constant.
+    /// `word` as the sum of a base and a constant, which is 0 if it is no known sum.
     pub fn terms(&self, word: Value) -> (Value, i64) {
         self.sums.get(&word).copied().unwrap_or((word, 0))
     }
@@ -123,10 +132,10 @@ impl Function<'_, '_, '_> {
     }
 
     /// Notes that `word` is in `range`, and returns it.
-    pub fn within(&mut self, word: Value, range: Range) -> Value {
+    pub fn learn_range(&mut self, word: Value, range: Range) -> Value {
         let known = self.range(word);
         if !range.contains(known) {
-            self.facts.ranges.insert(word, known.meet(range));
+            self.facts.ranges.insert(word, known.intersection(range));
         }
         word
     }
@@ -153,12 +162,13 @@ impl Function<'_, '_, '_> {
     pub fn learn(&mut self, a: Value, relation: IntCC, b: Value) {
         let orders = Orders::of(relation);
         if is_unsigned(relation) {
-            // Without a sign, what is at most a word that is not negative is not negative either.
+            // Read without a sign, a negative word is huge. So if the upper word is not negative,
+            // neither is the lower, and the signed order is the same.
             let (lower, upper) = if orders.implies(Orders::AT_MOST) { (a, b) } else { (b, a) };
             if self.range(upper).low < 0 {
                 return;
             }
-            self.within(lower, Range { low: 0, ..Range::WORD });
+            self.learn_range(lower, Range { low: 0, ..Range::WORD });
         }
         self.learn_orders(a, orders, b);
     }
@@ -170,10 +180,10 @@ impl Function<'_, '_, '_> {
             self.facts.orders.insert((a, b), orders);
             let Range { low, high } = self.range(b);
             if orders.implies(Orders::AT_MOST) {
-                self.within(a, Range { high: high - gap, ..Range::WORD });
+                self.learn_range(a, Range { high: high - gap, ..Range::WORD });
             }
             if orders.implies(Orders::AT_LEAST) {
-                self.within(a, Range { low: low + gap, ..Range::WORD });
+                self.learn_range(a, Range { low: low + gap, ..Range::WORD });
             }
         }
     }
@@ -202,7 +212,7 @@ impl Function<'_, '_, '_> {
     ) {
         let from_old = self.facts.orders.range((old, Value::from_u32(0))..);
         let related = from_old.take_while(|(pair, _)| pair.0 == old).map(|(pair, _)| pair.1);
-        // Ranges say enough of constants, and terms of the sums that have one base.
+        // Orders are not kept for constants, which ranges cover, nor for sums with the same base.
         let base = self.facts.terms(new).0;
         let is_telling = |other: &Value| {
             !self.constant_words.contains_key(other) && self.facts.terms(*other).0 != base

@@ -1,8 +1,11 @@
 //! Opening and closing locals.
 //!
-//! Local arrays are cut from an arena, one above the other. The free part of the arena is always
-//! zero, so a new array needs no clearing: closing one has checked that it is zero again, but for its
-//! listed cells, which are cleared one by one.
+//! Local arrays are cut from an arena, one above the other, since the newest local always closes first.
+//! The free part of the arena is always zero, so a new array needs no clearing.
+//!
+//! Janus keeps it so at no extra cost. `delocal int a[8] = {5}` must check anyway that `a[0]` is 5 and
+//! the rest zero. The code compares the listed cell, clears it, and then tests that the whole array is
+//! zero. If it is not, the code puts the 5 back before it gives up, so that the node has changed nothing.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
@@ -22,7 +25,7 @@ impl Function<'_, '_, '_> {
         let stated = self.stated_words(slot, initial);
         match self.frame.procedure.variables[slot].layout {
             Layout::Stack => {
-                let address = self.serve(Service::OpenStack(stated.len()), &stated);
+                let address = self.request_checked(Service::OpenStack(stated.len()), &stated);
                 self.add_memory(slot, vec![address]);
             }
             Layout::Cells { rank: 0, .. } => self.add_register(slot, stated[0]),
@@ -33,7 +36,9 @@ impl Function<'_, '_, '_> {
     pub fn close(&mut self, slot: Slot, initial: &Initial) {
         let (stated, home) = (self.stated_words(slot, initial), self.home(slot));
         match (home.layout, &home.site) {
-            (Layout::Stack, _) => drop(self.serve(Service::CloseStack(stated.len()), &stated)),
+            (Layout::Stack, _) => {
+                self.request_checked(Service::CloseStack(stated.len()), &stated);
+            }
             (_, &Site::Register(register)) => {
                 self.require(self.registers[register], IntCC::Equal, stated[0]);
                 self.registers.truncate(register);
@@ -69,7 +74,7 @@ impl Function<'_, '_, '_> {
         let end = self.offset(address, count);
         let is_too_large = self.builder.ins().icmp(IntCC::UnsignedGreaterThan, end, arena_end);
         self.seldom(is_too_large, |this| {
-            this.request(Service::MissCells, &[count]);
+            this.request(Service::NoteMissingCells, &[count]);
             this.give_up();
         });
         self.add_memory(slot, [&[address], sizes].concat());

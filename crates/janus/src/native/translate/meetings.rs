@@ -1,9 +1,13 @@
 //! Where ways meet: after an `if`, at the start of a round, and after a loop.
 //!
-//! All ways to a meeting come through the place where it was planned, so the facts of that place
-//! still hold, but for the contents of what the compound changes. The integers among those are
-//! handed over as parameters of the block. One that only ever has constants of one sign added to it
-//! is known to be no lower, or no higher, than it was: an `int` cannot wrap.
+//! A meeting is *planned* before the ways part. All ways to it come through that place, so the facts of
+//! that place still hold, except for the contents of what the `if` or the loop changes. Those are
+//! forgotten. A changed integer is *carried* instead where that pays: each way passes its value as a
+//! parameter of the block.
+//!
+//! A carried `int` keeps its *trend*. If a loop changes `i` only by `i += 1`, then at the start of each
+//! round `i` is at least what it was before the loop. If it was 0, it is not negative. This holds
+//! because an `int` never wraps: compiled code gives up first.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -33,7 +37,8 @@ pub struct Meeting<'c> {
 }
 
 impl Function<'_, '_, '_> {
-    /// What `nodes` change. If they call a function, that leaves few registers to carry cells in.
+    /// What `nodes` change. If they have a call, integers in memory are not carried, since a call
+    /// leaves few registers.
     pub fn changes(&self, nodes: &[Node], has_call: bool) -> Vec<Change> {
         let mut trends = BTreeMap::new();
         for Node { action, .. } in nodes {
@@ -91,8 +96,8 @@ impl Function<'_, '_, '_> {
         self.jump(&way);
     }
 
-    /// Goes on in `block`, to which a branch has led from where `meeting` was planned.
-    pub fn part_again(&mut self, block: Block, meeting: &Meeting, facts: Facts) {
+    /// Goes on in `block`, the second branch, with the `facts` and registers from before the first.
+    pub fn start_other_branch(&mut self, block: Block, meeting: &Meeting, facts: Facts) {
         self.builder.switch_to_block(block);
         self.facts = facts;
         for (change, value) in &meeting.carried {

@@ -1,7 +1,14 @@
 //! Translating a region to a Cranelift function.
 //!
-//! Each check of the interpreter becomes a [`Function::require`], which gives up if it fails. A check
-//! is left out for one of these reasons, and for no other:
+//! A [`Function`] walks the flowchart in one direction, and emits code for each node as the interpreter
+//! would run it. Each check of the interpreter becomes a [`Function::require`], which gives up if it
+//! fails. As it goes, it collects *facts*, and `require` emits nothing for what those already imply.
+//!
+//! In `a[i] += 1  a[i] -= k`, the first statement checks `i` against the size of `a`, and loads the cell.
+//! The second finds the check and the cell's value among the facts. It only subtracts, tests for
+//! overflow, and stores.
+//!
+//! A check is left out for one of these reasons, and for no other:
 //!
 //! - It follows from the checks and tests on the only way to it. See [`facts`].
 //! - A result's bounds fit a word, so it cannot overflow. See [`range`].
@@ -10,7 +17,7 @@
 //! - The two variables of an aliasing check cannot overlap. See [`places`].
 //! - Only the low bits of a result are wanted, and those are right even if it wraps. See [`wide`].
 //! - It holds at the start of each round of a loop, by induction. See [`control`].
-//! - The depth of calls that are written out is checked with their function's. See [`calls`].
+//! - The depth of inlined calls is checked once, for the function that they are in. See [`calls`].
 
 mod actions;
 mod arithmetic;
@@ -36,7 +43,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, BlockArg, InstBuilder, MemFlagsData, StackSlot, Value};
 use cranelift_frontend::FunctionBuilder;
-use exits::{Calls, Exit};
+use exits::{Exit, RunningCalls};
 use facts::Facts;
 use places::Located;
 
@@ -45,10 +52,14 @@ use super::regions::{Arguments, Region};
 use super::runtime::WORD_BYTES;
 use crate::flow::{Point, Procedure};
 
-/// How many nodes a function may translate again, to write out calls and rounds.
+/// How many nodes a function may copy, by inlining calls and by peeling and unrolling loops.
 const MAX_COPIED_NODES: usize = 600;
 
-/// A call that is being translated: the function's own, or one that is written out in it.
+/// What a compiled function returns.
+const REACHED_END: i64 = 0;
+const GAVE_UP: i64 = 1;
+
+/// A call that is being translated: the function's own, or one that is inlined in it.
 struct Frame<'a> {
     procedure: &'a Procedure,
     backward: bool,
@@ -57,7 +68,7 @@ struct Frame<'a> {
     homes: Vec<Option<Located>>,
     /// How many locals are older than the region, and so are the interpreter's.
     outer_locals: usize,
-    callers: Calls,
+    callers: RunningCalls,
 }
 
 /// Where a branch goes.
@@ -81,18 +92,19 @@ pub struct Function<'a, 'b, 'c> {
     facts: Facts,
     /// The present values of the integers that have no address.
     registers: Vec<Value>,
-    /// Where each register goes when it needs an address.
+    /// The stack slot of each register that has been passed to a function by address.
     lent: HashMap<usize, StackSlot>,
     storage_count: u32,
-    /// What the statement changes, and so may not read.
+    /// What the present statement changes, and so may not read.
     forbidden: Vec<Located>,
     constants: HashMap<i64, Value>,
     constant_words: HashMap<Value, i64>,
-    /// They are filled in last.
+    /// The blocks that give up. Their code is written last.
     exits: Vec<Exit>,
-    /// The one for the present node, if it has needed one.
+    /// The block in which the present node gives up, once it has needed one.
     exit: Option<Block>,
-    /// Where failed checks go instead, while there is a slower way to try, and whether one does.
+    /// During an [`attempt`](Self::attempt): the block to which failed checks go instead of giving
+    /// up, and whether any check leads there.
     detour: Option<(Block, bool)>,
     copied_nodes: usize,
 }
@@ -114,7 +126,7 @@ impl<'a, 'b, 'c> Function<'a, 'b, 'c> {
             point,
             homes: vec![None; procedure.variables.len()],
             outer_locals: procedure.locals_at(point).len(),
-            callers: Calls::default(),
+            callers: RunningCalls::default(),
         };
         let mut function = Self {
             compiler,
@@ -139,7 +151,7 @@ impl<'a, 'b, 'c> Function<'a, 'b, 'c> {
             Some(compound) => function.repeat(&procedure.compounds[compound]),
             None => drop(function.stretch()),
         }
-        function.finish(0);
+        function.finish(REACHED_END);
         function.translate_exits();
     }
 
@@ -170,7 +182,7 @@ impl<'a, 'b, 'c> Function<'a, 'b, 'c> {
         self.builder.switch_to_block(next.block);
     }
 
-    /// If `condition`, which is seldom true, does `work` out of the way. That learns nothing.
+    /// Emits `work` in a cold block that runs if `condition` holds. What it learns is forgotten.
     fn seldom(&mut self, condition: Value, work: impl FnOnce(&mut Self)) {
         let (aside, after, facts) =
             (self.cold_block(), self.builder.create_block(), self.facts.clone());
@@ -192,11 +204,12 @@ impl<'a, 'b, 'c> Function<'a, 'b, 'c> {
         let (other, facts) = (self.builder.create_block(), self.facts.clone());
         self.branch(condition, true, &other.into());
         let first = if_true(self);
-        self.or_from(first, other, facts, if_false)
+        self.join_with(first, other, facts, if_false)
     }
 
-    /// Joins the present way, which has made `first`, with one from `other`, where `facts` hold.
-    fn or_from(
+    /// The result of two ways: `first` on the present one, and that of `make_second` on the one that
+    /// starts at `other`. `facts` are those from before they parted.
+    fn join_with(
         &mut self,
         first: Value,
         other: Block,
@@ -223,7 +236,7 @@ impl<'a, 'b, 'c> Function<'a, 'b, 'c> {
         }
     }
 
-    /// Whether so many more nodes may be translated again.
+    /// Whether so many more nodes may be copied. If so, they are counted.
     fn may_copy(&mut self, nodes: usize) -> bool {
         let is_allowed = self.copied_nodes + nodes <= MAX_COPIED_NODES;
         self.copied_nodes += if is_allowed { nodes } else { 0 };

@@ -1,23 +1,28 @@
 //! Translating updates with `mod`, and arithmetic under `-p`.
 //!
-//! An update is tried in words. A step that does not fit, or a factor that the
-//! [`tables`](crate::native::tables) do not know, takes the slow way, on which the runtime does the
-//! whole update and fills the tables. So an inverse is worked out once, and not in each round. The
-//! check that a factor is coprime to the modulus is not dropped: the tables only remember it.
+//! `h *= d mod q` must check that `d` is coprime to `q`, and `h /= d mod q` needs the inverse of `d`.
+//! Either takes Euclid's algorithm, which is far slower than the product. So the code looks the pair up
+//! in the [`tables`](crate::native::tables). In the first round it misses, and takes the *slow way*: the
+//! runtime does the whole update, and fills the table. Later rounds with that `d` and `q` hit.
+//!
+//! A step that does not fit a word takes the slow way too. The check for coprimality is never dropped:
+//! the tables only remember that it passed.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::Function;
+use super::arithmetic::MAX_WRITTEN_EXPONENT;
 use super::places::Located;
 use super::range::Range;
 use crate::flow::Expr;
 use crate::native::formula::Formula;
 use crate::native::runtime::Service;
+use crate::native::tables::column;
 use crate::number::{I64, Operator, Type};
 
-/// A power up to this is written out as products.
-const MAX_WRITTEN_EXPONENT: i128 = 4;
+/// An odd number is its own inverse in the lowest 3 bits, and each of Newton's steps doubles the bits
+/// that are right. Five steps make 96, the first count past 64.
 const NEWTON_STEPS: usize = 5;
 
 impl Function<'_, '_, '_> {
@@ -39,9 +44,10 @@ impl Function<'_, '_, '_> {
             return self.update_low_bits(operator, words[0], &operands[0], mask);
         }
         let formulas = [self.formula(&operands[0], &mut words), exponent, modulus];
+        let times = times.and_then(|times| i64::try_from(times).ok());
         let ([operand, _, modulus], Some(times @ 1..=MAX_WRITTEN_EXPONENT)) = (&formulas, times)
         else {
-            return self.serve(Service::Modular(operator, ty, formulas), &words);
+            return self.request_checked(Service::Modular(operator, ty, formulas), &words);
         };
         let (result, slow_way) = self.attempt(|this| {
             let modulus = this.in_words(modulus, &words);
@@ -55,8 +61,8 @@ impl Function<'_, '_, '_> {
             result
         });
         let result =
-            self.or_served(result, slow_way, Service::Modular(operator, ty, formulas), &words);
-        self.within(result, Range::of(ty))
+            self.or_request(result, slow_way, Service::Modular(operator, ty, formulas), &words);
+        self.learn_range(result, Range::of(ty))
     }
 
     /// An update modulo `mask + 1`, a power of two. Only low bits count, and odd factors are coprime.
@@ -75,7 +81,6 @@ impl Function<'_, '_, '_> {
             self.require(lowest_bit, IntCC::Equal, one);
         }
         if operator == Operator::Divide {
-            // An odd number is its own inverse in three bits, and each of Newton's steps doubles them.
             operand = (0..NEWTON_STEPS).fold(operand, |inverse, _| {
                 let product = self.wrapping_product(operand, inverse);
                 let correction = self.apply(Operator::Subtract, I64, two, product);
@@ -100,7 +105,7 @@ impl Function<'_, '_, '_> {
         // A lone variable or constant is mostly a residue already.
         let is_reduced = self.builder.ins().icmp(IntCC::UnsignedLessThan, value, modulus);
         let residue = self.choose(is_reduced, |_| value, reduce);
-        self.within(residue, Range { low: 0, high: self.range(modulus).high - 1 })
+        self.learn_range(residue, Range { low: 0, high: self.range(modulus).high - 1 })
     }
 
     fn combine_residues(
@@ -132,13 +137,14 @@ impl Function<'_, '_, '_> {
         let sign = self.sign_mask(difference);
         let correction = self.builder.ins().band(sign, modulus);
         let result = self.builder.ins().iadd(difference, correction);
-        self.within(result, Range { low: 0, high: self.range(modulus).high - 1 })
+        self.learn_range(result, Range { low: 0, high: self.range(modulus).high - 1 })
     }
 
-    /// Returns `residue`.
+    /// Requires that the tables show `residue` to be coprime to `modulus`, and returns it.
     fn require_coprime(&mut self, residue: Value, modulus: Value) -> Value {
-        let row = self.row(&self.compiler.shared.clone().tables.units, modulus);
-        let (key, coprime_bits, zero) = (self.load(row, 0), self.load(row, 1), self.constant(0));
+        let row = self.row(&self.compiler.shared.clone().tables.moduli, modulus);
+        let (key, coprime_bits, zero) =
+            (self.load(row, column::KEY), self.load(row, column::COPRIME_BITS), self.constant(0));
         let is_known = self.builder.ins().icmp(IntCC::Equal, key, modulus);
         let coprime_bits = self.builder.ins().select(is_known, coprime_bits, zero);
         let is_coprime = self.builder.ins().band(residue, coprime_bits);
@@ -149,12 +155,12 @@ impl Function<'_, '_, '_> {
     fn known_inverse(&mut self, residue: Value, modulus: Value) -> Value {
         let key = self.builder.ins().bxor(modulus, residue);
         let row = self.row(&self.compiler.shared.clone().tables.inverses, key);
-        for (at, wanted) in [modulus, residue].into_iter().enumerate() {
+        for (at, wanted) in [(column::KEY, modulus), (column::RESIDUE, residue)] {
             let found = self.load(row, at);
             self.require(found, IntCC::Equal, wanted);
         }
-        let inverse = self.load(row, 2);
-        self.within(inverse, Range { low: 0, high: self.range(modulus).high - 1 })
+        let inverse = self.load(row, column::INVERSE);
+        self.learn_range(inverse, Range { low: 0, high: self.range(modulus).high - 1 })
     }
 
     /// An operator of `int` under `-p`.
@@ -169,13 +175,13 @@ impl Function<'_, '_, '_> {
         match operator {
             Operator::Add | Operator::Subtract => self.add_residues(operator, [a, b], modulus),
             Operator::Multiply => self.product_modulo([a, b], modulus),
-            Operator::Divide | Operator::Fraction => self.serve(service, &[a, b]),
+            Operator::Divide | Operator::Fraction => self.request_checked(service, &[a, b]),
             _ => {
                 let (result, slow_way) = self.attempt(|this| {
                     let exact = this.apply(operator, Type::Unbounded, a, b);
                     this.convert(exact, Type::Unbounded, ty)
                 });
-                self.or_served(result, slow_way, service, &[a, b])
+                self.or_request(result, slow_way, service, &[a, b])
             }
         }
     }

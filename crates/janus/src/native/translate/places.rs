@@ -1,11 +1,14 @@
 //! Where variables live, and reading and writing them.
 //!
-//! A local integer lives in a register. Everything else lives in memory, which is always up to date:
-//! a write stores at once, and a read loads unless the facts hold the cell's value.
+//! A local integer, and one that is passed by value, lives in a *register*: a Cranelift value without an
+//! address. Everything else lives in memory, which is always up to date: a write stores at once, and a
+//! read loads unless the facts hold the cell's value. So giving up has no cells to write back.
 //!
-//! Each variable lies in a [`Storage`]. Two storages can overlap only if both are parameters of a
-//! procedure that some call gives overlapping arguments, one of which it changes. A check that a
-//! statement does not read what it changes is left out for all others, as it could not fail.
+//! Janus forbids a statement to read what it changes. In `x += y` that can happen only if both are
+//! parameters, and the program has a call such as `call f(a, a)`. Lowering marks the procedures that may
+//! get such a call. So each variable lies in a [`Storage`], and two different storages can overlap only
+//! if both are parameters of a marked procedure. Addresses are compared for those, and for cells of one
+//! array, as in `a[i] += a[j]`. Everywhere else the check could not fail, and is left out.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
@@ -85,7 +88,7 @@ impl Function<'_, '_, '_> {
             match passing {
                 Passing::Value => self.add_register(slot, own[0]),
                 Passing::AddressAndSizes => self.add_memory(slot, own.to_vec()),
-                Passing::Nothing => {
+                Passing::Global => {
                     let global = self.compiler.globals[slot].clone();
                     let mut own: Vec<_> =
                         global.iter().map(|&word| self.constant(word as i64)).collect();
@@ -103,7 +106,7 @@ impl Function<'_, '_, '_> {
         let by_value = arguments.iter().filter(|argument| argument.1 == Passing::Value);
         let is_guessed = |&slot: &Slot| {
             self.home(slot).layout.ty() == Type::Unbounded
-                && self.compiler.guesses.is_small(procedure, slot)
+                && self.compiler.guesses.assumes_small(procedure, slot)
         };
         let slots: Vec<_> = by_value.map(|argument| argument.0).filter(is_guessed).collect();
         let values: Vec<_> = slots.iter().map(|&slot| self.read(&self.home(slot))).collect();
@@ -115,11 +118,11 @@ impl Function<'_, '_, '_> {
         let limit = self.constant(most);
         let is_wrong = self.builder.ins().icmp(IntCC::UnsignedGreaterThan, all_bits, limit);
         self.seldom(is_wrong, |this| {
-            this.request(Service::DoubtGuesses(procedure, slots), &values);
+            this.request(Service::NoteWrongGuesses(procedure, slots), &values);
             this.give_up();
         });
         for value in values {
-            self.within(value, Range { low: 0, high: most.into() });
+            self.learn_range(value, Range { low: 0, high: most.into() });
         }
     }
 
@@ -179,8 +182,11 @@ impl Function<'_, '_, '_> {
         located
     }
 
-    /// The value of an index, or something out of bounds. A sum that wraps lands in bounds only if it
-    /// is within an array's size of -2^64, so one that cannot be so low needs no check of its own.
+    /// The value of an index, or something out of bounds.
+    ///
+    /// `a[i + j]` mostly needs no check for overflow. A sum that is too high wraps to a negative word,
+    /// which the check of the bounds refuses. One that is too low wraps to a huge word, unless it is
+    /// within an array's size of -2^64. Only if the ranges allow that is the sum itself checked.
     fn index(&mut self, index: &Expr) -> Value {
         let Expr::Arithmetic {
             operator: operator @ (Operator::Add | Operator::Subtract),
@@ -194,7 +200,7 @@ impl Function<'_, '_, '_> {
         let bounds = self.range(a).apply(*operator, self.range(b));
         let may_land =
             bounds.is_none_or(|bounds| bounds.low <= Range::SIZE.high - (1 << u64::BITS));
-        // A checked step tells the facts more than it costs.
+        // Adding a constant is checked anyway, since the facts that this yields save more.
         let is_checked = may_land || self.range(b).constant().is_some();
         self.apply(*operator, if is_checked { Type::Unbounded } else { number::I64 }, a, b)
     }
@@ -202,7 +208,7 @@ impl Function<'_, '_, '_> {
     /// The row or the cell of `array` at `index`, which is checked.
     pub fn element(&mut self, array: &Located, index: Value) -> Located {
         let (row, size, inner) = (array.memory()[0], array.memory()[1], &array.memory()[2..]);
-        self.within(size, Range::SIZE);
+        self.learn_range(size, Range::SIZE);
         self.require(index, IntCC::UnsignedLessThan, size);
         let cells = inner.iter().fold(index, |cells, &size| self.wrapping_product(cells, size));
         Located {
@@ -241,7 +247,7 @@ impl Function<'_, '_, '_> {
             value
         });
         let is_stack = located.layout == Layout::Stack;
-        self.within(value, if is_stack { Range::SIZE } else { Range::of(located.layout.ty()) })
+        self.learn_range(value, if is_stack { Range::SIZE } else { Range::of(located.layout.ty()) })
     }
 
     /// Notes that `located`, of which nothing is known, has this value.
@@ -280,7 +286,7 @@ impl Function<'_, '_, '_> {
         self.require(first, IntCC::NotEqual, second);
     }
 
-    /// The cell must lie outside all that is forbidden.
+    /// The cell must lie outside all that the present statement changes.
     pub fn require_readable(&mut self, cell: &Located) {
         for forbidden in self.forbidden.clone() {
             match forbidden.memory() {

@@ -43,7 +43,7 @@ impl Range {
     }
 
     /// The words in both. If there are none the code cannot be reached, and any range will do.
-    pub fn meet(self, other: Self) -> Self {
+    pub fn intersection(self, other: Self) -> Self {
         let both = Self { low: self.low.max(other.low), high: self.high.min(other.high) };
         if both.low <= both.high { both } else { self }
     }
@@ -57,7 +57,7 @@ impl Range {
             Some(Self { low: corners.clone().min()?, high: corners.max()? })
         };
         let up_to = |high| Some(Self { low: 0, high });
-        let is_shift = Self { low: 0, high: 63 }.contains(other);
+        let is_shift = Self { low: 0, high: (i64::BITS - 1).into() }.contains(other);
         match operator {
             Operator::Add => at_corners(|a, b| a + b),
             Operator::Subtract => at_corners(|a, b| a - b),
@@ -70,7 +70,7 @@ impl Range {
                 up_to([self, other].iter().filter(|one| one.low >= 0).map(|one| one.high).min()?)
             }
             Operator::Or | Operator::Xor if self.low.min(other.low) >= 0 => {
-                up_to((1 << (128 - (self.high | other.high).leading_zeros())) - 1)
+                up_to((1 << (i128::BITS - (self.high | other.high).leading_zeros())) - 1)
             }
             _ => None,
         }

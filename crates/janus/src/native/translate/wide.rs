@@ -1,12 +1,17 @@
 //! Expressions whose result is a word, though a step on the way may not be: `a * b % m`.
 //!
-//! Giving up there would be right, but slow in a loop that does it in each round. So the variables
-//! are read first, and the arithmetic is tried in words. If that fails, the runtime works the same
-//! [`Formula`] out exactly, and compiled code goes on with the result. The commonest case, the
-//! remainder of a product and some terms, is tried in two words before that.
+//! Giving up there would be right, but slow in a loop that does it in each round. So the variables are
+//! read first, and up to three ways are tried, each when a check of the one before fails:
 //!
-//! Under a mask or a cast to a sized type, no check is needed at all. The low 64 bits of a sum, a
-//! difference, a product or a bitwise result depend only on the low 64 bits of its operands.
+//! 1. In words. That does for `a = b = 1000`.
+//! 2. In two words, for the remainder of a product and some terms. That does for `a = b = 2^40`.
+//! 3. By the runtime, which works the same [`Formula`] out exactly.
+//!
+//! No way changes a variable, and each gives the exact result or none, so it does not matter which is
+//! taken. The code gives up only if the result itself is no word, or the program is at fault.
+//!
+//! Under a mask or a cast to a sized type, as in `a * b & 255`, no check is needed at all. The low 64
+//! bits of a sum, a difference, a product or a bitwise result depend only on those of its operands.
 
 use cranelift_codegen::ir::types::I128;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
@@ -49,11 +54,11 @@ impl<'a> Function<'a, '_, '_> {
             }
             _ => this.in_words(&formula, &words),
         });
-        let result = self.or_served(result, slow_way, Service::Exact(formula.clone()), &words);
+        let result = self.or_request(result, slow_way, Service::Exact(formula.clone()), &words);
         self.facts.formulas.push((formula, words, result).into());
         match (operator, constant) {
             (Operator::Remainder, Some(divisor @ 1..)) => {
-                self.within(result, Range { low: 0, high: divisor - 1 })
+                self.learn_range(result, Range { low: 0, high: divisor - 1 })
             }
             _ => result,
         }
@@ -110,7 +115,7 @@ impl<'a> Function<'a, '_, '_> {
         }
     }
 
-    /// In one word if that will do, and else in two.
+    /// The remainder of `dividend`, worked out in one word if that will do, and else in two.
     pub fn remainder_of(&mut self, dividend: &Formula, words: &[Value], divisor: Value) -> Value {
         let in_one_word = |this: &mut Self| {
             let dividend = this.in_words(dividend, words);
@@ -121,12 +126,12 @@ impl<'a> Function<'a, '_, '_> {
         }
         let (result, slow_way) = self.attempt(in_one_word);
         let Some(SlowWay { block, facts }) = slow_way else { return result };
-        let result = self.or_from(result, block, facts, |this| {
+        let result = self.join_with(result, block, facts, |this| {
             let dividend = this.in_two_words(dividend, words);
             this.wide_remainder(dividend, divisor)
         });
         match self.range(divisor) {
-            Range { low: 1.., high } => self.within(result, Range { low: 0, high: high - 1 }),
+            Range { low: 1.., high } => self.learn_range(result, Range { low: 0, high: high - 1 }),
             _ => result,
         }
     }
@@ -157,7 +162,8 @@ impl<'a> Function<'a, '_, '_> {
         }
     }
 
-    /// The result of `work`, and the way that its failed checks take, if it has any.
+    /// Emits `work`, whose failed checks lead to a slow way instead of giving up. Returns its result,
+    /// and that way if it has any checks. The caller must fill the way in.
     pub fn attempt(&mut self, work: impl FnOnce(&mut Self) -> Value) -> (Value, Option<SlowWay>) {
         let (block, facts) = (self.cold_block(), self.facts.clone());
         let outer = self.detour.replace((block, false));
@@ -167,7 +173,7 @@ impl<'a> Function<'a, '_, '_> {
     }
 
     /// The result of an attempt, or on its slow way that of `service`.
-    pub fn or_served(
+    pub fn or_request(
         &mut self,
         result: Value,
         slow_way: Option<SlowWay>,
@@ -175,7 +181,7 @@ impl<'a> Function<'a, '_, '_> {
         words: &[Value],
     ) -> Value {
         let Some(SlowWay { block, facts }) = slow_way else { return result };
-        self.or_from(result, block, facts, |this| this.serve(service, words))
+        self.join_with(result, block, facts, |this| this.request_checked(service, words))
     }
 }
 
@@ -194,7 +200,7 @@ fn has_product(formula: &Formula) -> bool {
     }
 }
 
-/// Whether the result is a word for sure, as it is no larger than a word that is its second operand.
+/// Whether the result surely fits a word, as that of `e % m` and `e & 255` does whatever `e` is.
 fn is_a_word(operator: Operator, second: &Expr) -> bool {
     match (operator, second) {
         (
