@@ -1,4 +1,15 @@
 //! Closed forms for the measurement distributions of the quantum subroutines.
+//!
+//! Grover's search treats all marked items alike, and all unmarked ones. So its state stays in a plane,
+//! and one angle describes it. If the marked fraction is sin²θ, each step turns the state by 2θ, and
+//! after j steps a marked item is measured with the chance sin²((2j + 1)θ). With one item marked in
+//! four, θ is 30°: one step finds it for sure, and a second overshoots to a chance of 1/4.
+//!
+//! A search that does not know θ therefore works in *rounds*. A round draws its number of steps
+//! uniformly below a *limit*, and then measures. The limit grows from round to round up to a *cap*, at
+//! which even a single marked item is found with a constant chance.
+//!
+//! The tests in `state_vector` hold each form against a plain state vector.
 
 use std::f64::consts::PI;
 
@@ -22,20 +33,20 @@ impl Angle {
     }
 
     /// The chance of measuring a marked item after `steps` Grover steps.
-    pub fn after(self, steps: u64) -> f64 {
+    pub fn success_after(self, steps: u64) -> f64 {
         ((2 * steps + 1) as f64 * self.theta).sin().powi(2)
     }
 
-    /// The steps that bring [`after`](Self::after) nearest to its first peak.
+    /// The steps that bring [`success_after`](Self::success_after) nearest to its first peak.
     pub fn best_steps(self) -> u64 {
         (PI / (4.0 * self.theta)) as u64
     }
 
     /// The same chance when the steps are drawn uniformly below `limit`: a round of Boyer,
     /// Brassard, Høyer and Tapp.
-    pub fn round(self, limit: u64) -> f64 {
+    pub fn round_success(self, limit: u64) -> f64 {
         if self.sin_double == 0.0 {
-            return self.after(0);
+            return self.success_after(0);
         }
         let turns = 4.0 * limit as f64;
         (0.5 - (turns * self.theta).sin() / (turns * self.sin_double)).clamp(0.0, 1.0)
@@ -122,7 +133,7 @@ fn representable(failure: f64) -> f64 {
     failure.max(f64::MIN_POSITIVE)
 }
 
-/// The limit at which a round succeeds often with one marked item in `len`.
+/// The limit from which a round finds one marked item in `len` with [`ROUND_SUCCESS`] at least.
 pub fn cap(len: f64) -> u64 {
     len.sqrt().ceil() as u64
 }

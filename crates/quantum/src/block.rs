@@ -1,7 +1,21 @@
 //! The paper's oracle h (sections 3, 4 and 6): does a block of shifts hold an occurrence?
 //!
-//! The test runs in superposition, so what the simulator needs is its whole distribution: each
-//! shift that it may accept, with the chance that it does.
+//! Verifying each shift would cost too much, so the test verifies one, or one from each end:
+//!
+//! 1. Find the outermost shift of the block at which the text matches the [`Sample`].
+//! 2. Search that shift for a mismatch with the whole pattern, and accept if none is found.
+//!
+//! The invariant is that of the sample: a shift that matches it rules out occurrences nearby, except at
+//! multiples of the period. Blocks are so short that the outermost such shift covers all others.
+//!
+//! For a periodic pattern that shift gives only the *phase* of any occurrence. Take `abababab` in
+//! `aaaabababab`, with a block of the shifts 0 to 3, and suppose that shift 1 matches the sample.
+//! Occurrences can then start only at odd shifts. In that phase the block's bytes should be `baba`, and
+//! they are `aaaa`. The last that is wrong is byte 2, so the test verifies the first odd shift after it.
+//! That is 3, an occurrence.
+//!
+//! The test runs in superposition, and its searches can fail. So what the simulator needs is its whole
+//! distribution: each shift that it may accept, with the chance that it does.
 
 use std::ops::Range;
 
@@ -12,9 +26,10 @@ use crate::sample::Sample;
 use crate::verifier::Verifier;
 use crate::{Error, Options, Step, Task, Variant, amplitude};
 
-/// The false accepts of all blocks together weigh this much at most; a true one weighs about 1.
-const FALSE_MASS: f64 = 1.0 / 64.0;
-/// The failure of the paper's probabilistic oracles.
+/// The chances of all blocks without an occurrence to pass add up to this at most. A block with one
+/// passes with a chance near 1, so the search mostly measures those.
+const FALSE_ACCEPTS: f64 = 1.0 / 64.0;
+/// The chance of failure that the paper allows its probabilistic oracles.
 const ORACLE_FAILURE: f64 = 0.25;
 /// Counting sums the chances of acceptance, so without a vote misses must be rare as well.
 const COUNTING_FAILURE: f64 = 1.0 / 64.0;
@@ -31,16 +46,22 @@ pub struct BlockTest<'a, 'input> {
     /// A block passes if it has this many occurrences. Only a periodic count asks for more than 1.
     pub at_least: usize,
     pub period: Option<usize>,
+    /// The shifts in a block.
     len: usize,
+    /// The ends of a block from which a candidate is sought.
     sides: Vec<Side>,
-    hits: Vec<bool>,
+    /// For each shift of the text.
+    matches_sample: Vec<bool>,
     /// Finds the outermost shift that matches the sample.
     candidate: Minimum,
     /// Finds the last byte of the block that breaks the period.
     last_break: Minimum,
     verifier: Verifier,
+    /// How many runs of the test vote on a block.
     votes: u64,
+    /// The bound on the chance that one run misses an occurrence.
     failure: f64,
+    /// The simulator's own byte comparisons, which count towards [`WORK_LIMIT`].
     compared: u64,
 }
 
@@ -53,9 +74,10 @@ impl<'a, 'input> BlockTest<'a, 'input> {
             (_, _, (len, side)) => (len, vec![side]),
         };
         let len = len.min(shifts);
-        // With a block for each shift, the blocks' chances already take eight bytes a shift.
+        // If each shift is a block, the blocks' chances already take eight bytes for each shift, and
+        // a whole table would add four more.
         distances.allow_whole_table(len > 1);
-        let rare = FALSE_MASS / shifts.div_ceil(len) as f64;
+        let rare = FALSE_ACCEPTS / shifts.div_ceil(len) as f64;
         let (verifier, votes) = match options.variant {
             Variant::Paper => (
                 Verifier::by_rounds(pattern.len(), ORACLE_FAILURE / sides.len() as f64),
@@ -72,7 +94,7 @@ impl<'a, 'input> BlockTest<'a, 'input> {
             Minimum::new(len, comparisons, failure / (1 + periodic) as f64, may_scan)
         };
         Self {
-            hits: sample.hits(pattern, distances.text, shifts),
+            matches_sample: sample.matches(pattern, distances.text, shifts),
             distances,
             at_least: 1,
             period: sample.period,
@@ -88,14 +110,14 @@ impl<'a, 'input> BlockTest<'a, 'input> {
     }
 
     pub fn blocks(&self) -> usize {
-        self.hits.len().div_ceil(self.len)
+        self.matches_sample.len().div_ceil(self.len)
     }
 
     pub fn shifts_of(&self, block: usize) -> Range<usize> {
-        block * self.len..self.hits.len().min((block + 1) * self.len)
+        block * self.len..self.matches_sample.len().min((block + 1) * self.len)
     }
 
-    /// The most occurrences that a block of one side can hold.
+    /// The most occurrences that a block can hold, if it is tested from one side only.
     pub fn capacity(&self) -> usize {
         self.period.map_or(1, |period| self.len.div_ceil(period))
     }
@@ -144,7 +166,7 @@ impl<'a, 'input> BlockTest<'a, 'input> {
         let Scratch { hits, starts, accepted } = scratch;
         let shifts = self.shifts_of(block);
         hits.clear();
-        hits.extend(shifts.clone().filter(|&shift| self.hits[shift]));
+        hits.extend(shifts.clone().filter(|&shift| self.matches_sample[shift]));
         accepted.clear();
         if hits.is_empty() {
             return Ok(0.0);

@@ -1,4 +1,14 @@
-//! The number of mismatches at a shift. The simulator needs it; the algorithm never sees it.
+//! The number of mismatches at a shift. The simulator needs it, since it sets the chance that a search
+//! for a mismatch fails. The simulated algorithm never sees it.
+//!
+//! One shift takes m comparisons, which is best if few are asked for. All shifts at once take a few fast
+//! Fourier transforms. For each letter, write 1 where it stands and 0 elsewhere. The correlation of
+//! pattern and text then counts that letter's agreements at each shift. For `ab` in `abb`, `a` gives
+//! 1, 0 and `b` gives 1, 1. The sums are 2, 1, so the mismatches are 0, 1.
+//!
+//! The sums are whole numbers, and the transform's error is far below 1/2, so rounding makes them exact.
+//! Which way is cheaper is not known in advance. So shifts are compared directly until that has cost as
+//! much as the table would, and then the table is made.
 
 use std::ops::Range;
 
@@ -7,13 +17,17 @@ use rustfft::num_complex::Complex64;
 
 /// Transforming one text byte for one pair of letters takes as long as this many comparisons.
 const TRANSFORM_COST: u64 = 300;
-/// A table that moves along the text covers this part of it, or else this many shifts.
-const WINDOWS: usize = 16;
+/// A table that may not hold all shifts holds a *window* of them, and moves along the text.
+const WINDOWS_IN_A_TEXT: usize = 16;
 const SMALLEST_WINDOW: usize = 1 << 20;
+/// A transform of length L gives L - m + 1 shifts. At this many times m, two thirds of it are of use.
+const PATTERNS_IN_A_TRANSFORM: usize = 3;
+const SHORTEST_TRANSFORM: usize = 1024;
 
 /// The places in which `left` and `right` differ, up to the end of the shorter.
 pub fn mismatches(left: &[u8], right: &[u8]) -> usize {
-    // Sums that fit a byte let the compiler use whole vectors.
+    // Sums that fit a byte let the compiler use whole vectors. This is the largest multiple of 32
+    // that does.
     const CHUNK: usize = 224;
     let count = |(left, right): (&[u8], &[u8])| {
         left.iter().zip(right).fold(0_u8, |sum, (l, r)| sum.wrapping_add(u8::from(l != r))) as usize
@@ -21,13 +35,14 @@ pub fn mismatches(left: &[u8], right: &[u8]) -> usize {
     left.chunks(CHUNK).zip(right.chunks(CHUNK)).map(count).sum()
 }
 
-/// Compares directly until that has cost as much as a table of the shifts, then makes the table.
+/// A pattern and a text, with the table of their mismatches once it has paid off.
 pub struct Distances<'a> {
     pub pattern: &'a [u8],
     pub text: &'a [u8],
     letters: Vec<u8>,
-    /// The most shifts in the table, and the first that it now has.
+    /// The most shifts in the table.
     window: usize,
+    /// The shift at which the table starts.
     first: usize,
     table: Vec<u32>,
     /// The comparisons since the table was made.
@@ -42,7 +57,8 @@ impl<'a> Distances<'a> {
 
     /// Whether the table may hold all shifts, at four bytes each, or must move along the text.
     pub fn allow_whole_table(&mut self, is_allowed: bool) {
-        let part = (self.text.len() / WINDOWS).max(SMALLEST_WINDOW).max(self.transform_len());
+        let part =
+            (self.text.len() / WINDOWS_IN_A_TEXT).max(SMALLEST_WINDOW).max(self.transform_len());
         self.window = if is_allowed { self.text.len() } else { part.min(self.text.len()) };
         if self.table.len() > self.window {
             self.table = Vec::new();
@@ -59,6 +75,7 @@ impl<'a> Distances<'a> {
             return distance as usize;
         }
         let table_cost = TRANSFORM_COST * (self.window * self.letters.len().div_ceil(2)) as u64;
+        // A sweep that has used up one window will need the next too.
         let runs_on = !self.table.is_empty() && shift == self.first + self.table.len();
         if self.compared < table_cost && !runs_on {
             self.compared += self.pattern.len() as u64;
@@ -70,7 +87,8 @@ impl<'a> Distances<'a> {
     }
 
     fn transform_len(&self) -> usize {
-        (3 * self.pattern.len()).max(1024).min(self.text.len()).next_power_of_two()
+        let wanted = (PATTERNS_IN_A_TRANSFORM * self.pattern.len()).max(SHORTEST_TRANSFORM);
+        wanted.min(self.text.len()).next_power_of_two()
     }
 
     /// Correlates text and pattern by FFT, one letter in the real part and one in the imaginary.

@@ -15,6 +15,17 @@
 //! assert!(report.queries.total() > 0);
 //! # Ok::<(), ravel_quantum::Error>(())
 //! ```
+//!
+//! # Reading the source
+//!
+//! The text has n bytes and the pattern m. A *shift* is a place where the pattern may start.
+//! `sample` finds a few offsets of the pattern that rule out most shifts. With them, `block` tests
+//! up to m/2 shifts at once, in Õ(√m) queries. `search` then runs Grover's search over the blocks,
+//! which takes O(√(n/m)) tests.
+//!
+//! A subroutine is simulated in one of two ways. One that is measured at once, in `machine`, draws
+//! its outcome and pays for the steps that it took. One that runs inside a superposition, as in
+//! `minimum` and `verifier`, yields the chance of every outcome and always pays its whole budget.
 
 mod amplitude;
 mod block;

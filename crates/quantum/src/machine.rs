@@ -1,4 +1,9 @@
-//! The measured loops at the top level, which stop when they succeed and pay what they used.
+//! The searches that are measured as they go, and so stop when they succeed and pay what they used.
+//!
+//! The simulator knows how many items are marked. For each round it draws the number of steps, as the
+//! algorithm would, and then whether the measurement succeeds, from the closed form. With 100 items the
+//! limits are 1, 2, 2, 2, 3, 3, 3, 4 and so on up to the cap of 10. After some rounds at the cap, the
+//! search concludes that nothing is marked. That is its only way to err.
 
 use std::iter;
 
@@ -8,9 +13,10 @@ use rand_chacha::ChaCha8Rng;
 use crate::amplitude::{self, Angle};
 use crate::{Options, Step, Variant};
 
-/// How fast the limit on a round's steps grows.
+/// How fast the limit on a round's steps grows, as in Boyer, Brassard, Høyer and Tapp.
 const GROWTH: f64 = 6.0 / 5.0;
-/// The rounds below the cap are worth this factor in a search's failure bound.
+/// What the rounds below the cap take off the chance of a miss, as a factor. Fewer are then needed at
+/// the cap. `a_search_keeps_its_failure_bound_at_every_marked_fraction` checks the whole bound.
 const RAMP_FAILURE: f64 = 0.1;
 
 /// An end of a range.
@@ -34,7 +40,7 @@ pub fn limits(cap: u64, failure: f64) -> impl Iterator<Item = u64> {
     ramp.chain(iter::repeat_n(cap, amplitude::rounds_for(failure / RAMP_FAILURE) as usize))
 }
 
-/// The part of `failure` for try `index`, from 0, of unboundedly many. The parts sum to the whole.
+/// Shares `failure` out among any number of tries. They get 1/2, 1/6, 1/12 and so on, which sum to 1.
 pub fn share(failure: f64, index: usize) -> f64 {
     failure / ((index + 1) as f64 * (index + 2) as f64)
 }
@@ -74,7 +80,7 @@ impl Machine {
 
     /// Searches `len` comparisons, of which `marked` fail, and says whether it met one of those.
     pub fn finds_mismatch(&mut self, len: usize, marked: usize, failure: f64) -> bool {
-        if self.scans(len, 1, failure) {
+        if self.should_scan(len, 1, failure) {
             self.spent += len as u64;
             return marked > 0;
         }
@@ -91,7 +97,7 @@ impl Machine {
         comparisons: u64,
         failure: f64,
     ) -> Option<usize> {
-        if self.scans(len, comparisons, failure) {
+        if self.should_scan(len, comparisons, failure) {
             let found = (!marked.is_empty()).then(|| side.nth(marked, 0));
             let read = found.map_or(len, |at| if side == Side::Left { at + 1 } else { len - at });
             self.spent += read as u64 * comparisons;
@@ -110,12 +116,12 @@ impl Machine {
         limits(amplitude::cap(len as f64), failure).any(|limit| {
             let steps = self.rng.random_range(0..limit);
             self.spent += amplitude::round_cost(steps, comparisons);
-            self.rng.random_bool(angle.after(steps))
+            self.rng.random_bool(angle.success_after(steps))
         })
     }
 
     /// Whether to read the items in order, because that costs less than a fruitless search.
-    fn scans(&self, len: usize, comparisons: u64, failure: f64) -> bool {
+    fn should_scan(&self, len: usize, comparisons: u64, failure: f64) -> bool {
         let scan = len as u64 * comparisons;
         let rounds = limits(amplitude::cap(len as f64), failure);
         let search = rounds.map(|limit| amplitude::round_cost(limit / 2, comparisons));
@@ -135,7 +141,8 @@ mod tests {
             for failure in [0.4, 0.005, 1e-9] {
                 for point in 0..=400 {
                     let angle = Angle::new((cap as f64).powf(-f64::from(point) / 200.0), 1);
-                    let misses = limits(cap, failure).map(|m| 1.0 - genuine * angle.round(m));
+                    let misses =
+                        limits(cap, failure).map(|m| 1.0 - genuine * angle.round_success(m));
                     assert!(misses.product::<f64>() <= failure, "{cap} {failure} {point}");
                 }
             }

@@ -1,7 +1,16 @@
 //! The minimum finding of Dürr and Høyer inside a superposition, where it cannot stop early.
 //!
-//! The state is a rank: how many marked items lie beyond the best one so far. A round that succeeds
-//! moves it to a uniform lower rank, so a fixed schedule of rounds is a Markov chain.
+//! The search wants the outermost marked item. It keeps the best so far, and each round is a Grover
+//! search for a marked item beyond that one. The schedule of rounds is fixed in advance.
+//!
+//! All that matters of the search's state is its *rank*: how many marked items lie beyond the best so
+//! far. If the items 2, 5 and 9 are marked and the leftmost is wanted, it starts at rank 3, with nothing
+//! found. A round that measures 5 takes it to rank 1, and one that then measures 2 to rank 0, the answer.
+//!
+//! Grover's search treats all marked items alike. So a round at rank r succeeds with a chance that
+//! depends only on r and its limit, and then leads to each lower rank equally often. That makes the
+//! schedule a Markov chain on the ranks, which gives the exact chance of each ending. [`plan`] adds
+//! rounds until rank 0 is missed seldom enough, however many items are marked.
 
 use std::collections::HashMap;
 use std::iter;
@@ -12,7 +21,8 @@ use crate::amplitude::{self, Angle};
 /// The rounds at each limit below the cap.
 const RAMP_ROUNDS: u64 = 3;
 
-/// Where a search ends. With t marked items, rank t means that it found none.
+/// For each rank, the chance that a search ends there or higher. With t marked items, rank t means
+/// that it found none.
 #[derive(Clone)]
 pub struct Ranks(Rc<[f64]>);
 
@@ -37,7 +47,9 @@ pub struct Minimum {
     len: usize,
     /// Limits, each with its number of rounds. A plain scan has none.
     schedule: Vec<(u64, u64)>,
+    /// The result of a search that cannot fail: rank 0.
     certain: Ranks,
+    /// The results so far, by the number of marked items.
     known: HashMap<usize, Ranks>,
 }
 
@@ -103,7 +115,7 @@ fn angles(len: usize, marked: usize) -> Vec<Angle> {
 }
 
 fn successes(angles: &[Angle], limit: u64) -> Vec<f64> {
-    angles.iter().map(|angle| angle.round(limit)).collect()
+    angles.iter().map(|angle| angle.round_success(limit)).collect()
 }
 
 /// The chance of each rank after `schedule`, starting from the highest.
@@ -117,6 +129,7 @@ fn run(angles: &[Angle], schedule: &[(u64, u64)]) -> Vec<f64> {
     chances
 }
 
+/// Makes one round. What leaves rank r is spread evenly over the r ranks below it.
 fn advance(chances: &mut [f64], successes: &[f64]) {
     let mut arriving = 0.0;
     for rank in (1..chances.len()).rev() {

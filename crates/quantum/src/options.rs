@@ -1,5 +1,10 @@
 //! What a run is asked to do.
 
+/// A check that guards against a false match may fail with only this part of the error bound, and
+/// never with more than [`MAX_CHECK_FAILURE`].
+const CHECK_SHARE: f64 = 1e-4;
+const MAX_CHECK_FAILURE: f64 = 1e-6;
+
 /// Which algorithm runs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -64,6 +69,6 @@ impl Options {
 
     /// For a check whose failure would report a false match.
     pub(crate) fn check_failure(&self) -> f64 {
-        (self.error * 1e-4).min(1e-6)
+        (self.error * CHECK_SHARE).min(MAX_CHECK_FAILURE)
     }
 }

@@ -1,4 +1,11 @@
 //! Amplitude amplification over the blocks: some occurrence, the leftmost, or all.
+//!
+//! Each block passes its test with some chance, its *weight*. Amplification treats the mean weight as
+//! Grover's search treats the marked fraction, and keeps the passing blocks in proportion. So a round is
+//! simulated by three draws: whether a passing block is measured, which one by weight, and which shift
+//! it proposes. Of two blocks with the weights 0.9 and 0.01, the first is measured 90 times as often.
+//!
+//! A block without an occurrence can pass, so each measured shift is verified again before it counts.
 
 use rand::Rng;
 
@@ -48,7 +55,7 @@ impl<'a, 'input> Search<'a, 'input> {
         for limit in machine::limits(cap, failure) {
             let steps = self.machine.rng.random_range(0..limit);
             self.spent += (2 * steps + 1) * self.test.budget();
-            let probability = angle.after(steps);
+            let probability = angle.success_after(steps);
             let passed = self.machine.rng.random_bool(probability);
             let measured = passed.then(|| self.measure()).transpose()?;
             let shift = measured.map(|(_, shift)| shift);

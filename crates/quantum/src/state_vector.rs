@@ -43,10 +43,10 @@ fn grover_steps_and_rounds() {
         for steps in 0..9 {
             let success = grover(len, marked, steps)[..marked].iter().sum();
             sum += success;
-            assert_close(angle.after(steps), success);
-            assert_close(angle.round(steps + 1), sum / (steps + 1) as f64);
+            assert_close(angle.success_after(steps), success);
+            assert_close(angle.round_success(steps + 1), sum / (steps + 1) as f64);
         }
-        assert!(marked == 0 || angle.round(cap(len as f64)) >= ROUND_SUCCESS);
+        assert!(marked == 0 || angle.round_success(cap(len as f64)) >= ROUND_SUCCESS);
     }
 }
 
@@ -58,7 +58,7 @@ fn nesting_amplifies_the_mean_and_keeps_the_proportions() {
     let total = accepts.iter().sum();
     for steps in 0..9 {
         for (accept, seen) in accepts.iter().zip(amplify(&start, 5, steps)) {
-            assert_close(Angle::new(total, 5).after(steps) * accept / total, seen);
+            assert_close(Angle::new(total, 5).success_after(steps) * accept / total, seen);
         }
     }
 }

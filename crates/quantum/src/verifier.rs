@@ -47,9 +47,9 @@ impl Verifier {
             let len = self.known.len() - 1;
             self.known[mismatches] = match self.method {
                 Method::Scan => 0.0,
-                Method::Rounds { limit, rounds } => {
-                    (1.0 - Angle::new(mismatches as f64, len).round(limit)).powi(rounds as i32)
-                }
+                Method::Rounds { limit, rounds } => (1.0
+                    - Angle::new(mismatches as f64, len).round_success(limit))
+                .powi(rounds as i32),
                 Method::FixedPoint(search) => search.miss(mismatches as f64 / len as f64),
             };
         }

@@ -55,7 +55,7 @@ fn noisy_tests_keep_their_bounds() {
             let mut test = BlockTest::new(&mut distances, &sample, &options);
             for (block, chance) in test.acceptances().unwrap().into_iter().enumerate() {
                 if occurrences(&pattern, &text, test.shifts_of(block)).is_empty() {
-                    assert!(chance <= FALSE_MASS / test.blocks() as f64);
+                    assert!(chance <= FALSE_ACCEPTS / test.blocks() as f64);
                 } else {
                     assert!(chance >= test.least_acceptance());
                 }

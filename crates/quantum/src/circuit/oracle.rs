@@ -1,4 +1,13 @@
-//! One Grover step, but for the inside of its look-ups. That is all that depends on the text's bytes.
+//! One Grover step. Its look-ups are left as [`Gate::LookUp`], since only they depend on the text's bytes.
+//!
+//! For the pattern `ab`, a step does this to all positions at once:
+//!
+//! 1. Set `fits` if the pattern ends within the text.
+//! 2. Look up the letter, add 1 to `tally` if it is `a`, and look it up again, which clears `letter`.
+//! 3. Add 1 to `position`, and do the same for `b`.
+//! 4. Negate the amplitude if `fits` is set and `tally` is 2.
+//! 5. Run 1 to 3 backwards. Each gate is its own inverse, so only the sign remains.
+//! 6. Reflect about the mean.
 
 use std::collections::HashMap;
 
@@ -17,6 +26,10 @@ pub fn compared_offsets(pattern: &[u8], options: &CircuitOptions) -> Vec<usize> 
     let options = Options { seed: options.seed, ..Options::default() };
     Sample::find(pattern, &options, &mut Machine::new(&options)).offsets
 }
+
+/// Grover's search does badly when over a quarter of all positions are marked. So `position` is
+/// widened until it has this many values for each marked shift.
+const POSITIONS_PER_MARK: u64 = 4;
 
 /// The bits, at least one, that tell `values` values apart.
 fn bits_for(values: u64) -> u8 {
@@ -66,8 +79,7 @@ pub struct Oracle {
 impl Oracle {
     /// For a text of `len` bytes, in which `marked` shifts agree with `pattern` at all `offsets`.
     pub fn new(pattern: &[u8], offsets: &[usize], codes: &Codes, len: u64, marked: u64) -> Self {
-        // Grover's search does badly when over a quarter of all positions are marked.
-        let position_bits = bits_for(len.max(4 * marked));
+        let position_bits = bits_for(len.max(POSITIONS_PER_MARK * marked));
         let first_tally = position_bits + codes.bits;
         let fits = first_tally + bits_for(offsets.len() as u64 + 1);
         let [position, letter, tally]: [Vec<Qubit>; 3] =

@@ -18,7 +18,7 @@ fn gates_give_grovers_distribution_and_clean_ancillas() {
         let circuit = Circuit::new(&pattern, &text, &options).unwrap();
         let (size, marked) = (1 << circuit.position_bits(), circuit.marked());
         assert!(circuit.execute().terms().all(|(basis, _)| basis < size as u64));
-        let success = Angle::new(marked.len() as f64, size).after(circuit.steps());
+        let success = Angle::new(marked.len() as f64, size).success_after(circuit.steps());
         assert!(marked.is_empty() || success > 0.8);
         for (shift, probability) in circuit.probabilities().into_iter().enumerate() {
             let occurs = text.get(shift..).is_some_and(|rest| rest.starts_with(&pattern));
@@ -37,7 +37,7 @@ fn all_256_bytes_are_told_apart() {
     let pattern: Vec<u8> = (0..=255).collect();
     let options = CircuitOptions { steps: Some(1), ..CircuitOptions::default() };
     let circuit = Circuit::new(&pattern, &[&[255], &pattern[..]].concat(), &options).unwrap();
-    assert!((circuit.probabilities()[1] - Angle::new(1.0, 512).after(1)).abs() < 1e-12);
+    assert!((circuit.probabilities()[1] - Angle::new(1.0, 512).success_after(1)).abs() < 1e-12);
 }
 
 /// Holds the counter, with blocks of `2^block_bits` bytes, against the gates of the built circuit.

@@ -40,7 +40,7 @@ impl<'a> Marks<'a> {
     }
 }
 
-/// In linear time, overlaps included.
+/// Counts occurrences in linear time, overlaps included.
 fn occurrences(pattern: &[u8], text: &[u8]) -> u64 {
     let (finder, len, mut count, mut next) = (Finder::new(pattern), pattern.len(), 0, 0);
     while let Some(skipped) = finder.find(&text[next..]) {
