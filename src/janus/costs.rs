@@ -20,14 +20,16 @@ const MEASURES: [Measure; 3] = [
     ("garbage", |cost| cost.garbage),
 ];
 
-/// Measure the steps, memory and garbage of the matchers, and say which are faithful
+/// Measure the steps, memory and garbage of the papers' matchers
+///
+/// A matcher is called faithful if being reversible costs it only a constant factor.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  ravel janus costs --svg costs.svg")]
 pub struct Args {
     /// Also plot the measurements into FILE
     #[arg(long, value_name = "FILE")]
     svg: Option<PathBuf>,
-    /// Print one JSON object an algorithm
+    /// Print a JSON object for each algorithm
     #[arg(long)]
     json: bool,
 }
@@ -38,6 +40,10 @@ pub fn run(args: &Args) -> Result<Outcome> {
     drop(progress);
     if let Some(path) = &args.svg {
         output::write_file(path, |out| Ok(plot::write_svg(out, &panels(&rows))?))?;
+        // A table after the plot would make stdout no SVG file.
+        if path.as_os_str() == "-" {
+            return Ok(Outcome::Yes);
+        }
     }
     let mut out = io::stdout().lock();
     if args.json {

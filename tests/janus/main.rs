@@ -233,3 +233,10 @@ fn each_matcher_prints_what_find_does() {
         }
     }
 }
+
+#[test]
+fn a_plot_on_stdout_is_not_followed_by_the_table() {
+    let (code, out, _) = ravel(&["janus", "costs", "--svg", "-"], "");
+    assert_eq!(code, 0);
+    assert!(out.trim_end().ends_with("</svg>"), "{out}");
+}
