@@ -28,17 +28,17 @@ pub struct Args {
     /// The bytes to find
     #[arg(required_unless_present = "source")]
     pattern: Option<OsString>,
-    /// The file to search
+    /// The file to search, or - for stdin
     #[arg(default_value = "-")]
     file: PathBuf,
     /// Which matcher to run
     #[arg(long, value_name = "NAME", default_value = "naive")]
     #[arg(value_parser = PossibleValuesParser::new(Matcher::ALL.iter().map(|matcher| matcher.name)))]
     program: String,
-    /// Say on stderr how many steps, cells and cells of garbage the search took
+    /// Print the steps, the peak memory and the garbage left, on stderr
     #[arg(long)]
     stats: bool,
-    /// Print one JSON object a shift
+    /// Print a JSON object for each occurrence
     #[arg(long)]
     json: bool,
     /// Print the program instead of running it

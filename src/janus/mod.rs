@@ -21,6 +21,7 @@ Examples:
   ravel janus run fib.ja
   ravel janus run --backward --set n=0 --set a=55 --set b=89 fib.ja
   ravel janus run --call fib --set n=10 fib.ja
+  ravel janus invert fib.ja
   ravel janus match --program rabin-karp ana banana.txt";
 
 /// Run, invert and debug programs in the reversible language Janus

@@ -19,14 +19,14 @@ pub struct ProgramArgs {
     /// The files that together make the program, or - for stdin
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// Make `int` a signed integer of N bits that wraps, as in -m16; a bare -m means 32
+    /// Make `int` a signed integer of N bits that wraps: -m16 or --bits=16; -m alone means 32
     #[arg(short = 'm', long, value_name = "N", num_args = 0..=1, require_equals = true, default_missing_value = "32")]
     bits: Option<u8>,
-    /// Make `int` the residues modulo a prime, as in -p7; a bare -p means 2147483647
+    /// Make `int` a residue modulo the prime P: -p7 or --prime=7; -p alone means 2147483647
     #[arg(short, long, value_name = "P", num_args = 0..=1, require_equals = true, default_missing_value = "2147483647")]
     #[arg(conflicts_with = "bits")]
     prime: Option<u64>,
-    /// Refuse what Jana refuses, such as `-x`, `x *= e` and `#define`
+    /// Refuse what the Jana interpreter refuses, such as `-x`, `x *= e` and `#define`
     #[arg(long)]
     strict: bool,
 }
@@ -36,10 +36,10 @@ pub struct StartArgs {
     /// Run this procedure instead of main; its parameters are the variables
     #[arg(long, value_name = "NAME")]
     call: Option<String>,
-    /// Start a variable with this value, such as `n=5`, `a={1,2}` or `s=<2,1]`; may be repeated
+    /// Start a variable with a number `n=5`, an array `a={1,2}` or a stack `s=<2,1]`; may be repeated
     #[arg(long, value_name = "NAME=VALUE")]
     set: Vec<String>,
-    /// Take starting values from what `run` printed, or - for stdin
+    /// Start with the values that an earlier run printed to FILE; - is stdin
     #[arg(long, value_name = "FILE")]
     store: Option<PathBuf>,
     /// Run from the end to the start

@@ -11,7 +11,7 @@ use crate::shell::exit::Outcome;
 use crate::shell::source::Source;
 use crate::shell::{input, output, text};
 
-/// Print the program that takes the final store back to the first
+/// Print the inverse program, which undoes the given one
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  ravel janus invert fib.ja > unfib.ja")]
 pub struct InvertArgs {
@@ -28,7 +28,7 @@ pub struct InvertArgs {
 pub struct FmtArgs {
     /// The program, or - for stdin
     file: PathBuf,
-    /// Replace the file instead
+    /// Replace the file instead of printing it
     #[arg(short, long)]
     write: bool,
 }

@@ -22,7 +22,7 @@ Examples:
   ravel janus run --call sort --set 'a={3, 1, 2}' sort.ja helpers.ja
   ravel janus run fib.ja | ravel janus run --backward --store - fib.ja";
 
-/// Run a program: print its output, then main's variables
+/// Run a program; print its output, then the final values of its variables
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -30,10 +30,10 @@ pub struct Args {
     program: ProgramArgs,
     #[command(flatten)]
     start: StartArgs,
-    /// Fail after N steps; this uses the interpreter
+    /// Fail after N steps; the run is slower, as nothing is compiled
     #[arg(long, value_name = "N")]
     max_steps: Option<u64>,
-    /// Say on stderr how many steps and cells the run took; this uses the interpreter
+    /// Print the steps and the peak memory on stderr; the run is slower, as nothing is compiled
     #[arg(long)]
     stats: bool,
     /// Print the output and the variables as one JSON object
@@ -41,7 +41,7 @@ pub struct Args {
     json: bool,
 }
 
-/// Report the faults that show without running: syntax, names, types and evident aliasing
+/// Report errors of syntax, names and types, without running the program
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  ravel janus check fib.ja")]
 pub struct CheckArgs {

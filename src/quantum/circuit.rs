@@ -20,7 +20,7 @@ Examples:
   ravel quantum circuit banana samples/rhyme.txt > banana.qasm
   ravel quantum circuit banana samples/rhyme.txt --sample --run";
 
-/// Write gate-level Grover matching as OpenQASM 2.0, or run it
+/// Write a Grover search for the pattern as a circuit in OpenQASM 2.0, or run it
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -28,7 +28,7 @@ pub struct Args {
     inputs: Inputs,
     #[command(flatten)]
     design: Design,
-    /// Execute the gates, and print each shift with its probability
+    /// Simulate the circuit, and print the probability of measuring each shift (offset in the text)
     #[arg(long)]
     run: bool,
     /// Write the OpenQASM to FILE, even with --run
@@ -42,13 +42,13 @@ pub struct Args {
 /// The flags that shape a circuit.
 #[derive(clap::Args)]
 pub struct Design {
-    /// Compare the deterministic sample, not the whole pattern; this may mark further shifts
+    /// Compare only a few bytes of the pattern, its deterministic sample; false matches are then possible
     #[arg(long)]
     sample: bool,
-    /// Take N Grover steps [default: the best for the number of marked shifts]
+    /// Take N Grover steps [default: the best for the number of matches]
     #[arg(long, value_name = "N")]
     steps: Option<u64>,
-    /// Fix the measurements that find the sample
+    /// The seed that decides which bytes --sample compares
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
 }

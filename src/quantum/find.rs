@@ -19,7 +19,10 @@ Examples:
   ravel quantum find ravel samples/rhyme.txt --all --variant paper
   ravel quantum find GAATTC samples/plasmid.fa --fasta --trials 1000 --error 0.001";
 
-/// Run the matcher of Ramesh and Vinay; print the shift, and the queries beside n + m
+/// Simulate a quantum search; print where the pattern occurs, and how many queries that took
+///
+/// The algorithm is that of Ramesh and Vinay. A query is one comparison of two characters. A classical
+/// matcher needs about n + m at worst, for a text of n bytes and a pattern of m.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -37,20 +40,20 @@ pub struct Args {
     /// The algorithm
     #[arg(long, value_enum, default_value_t = Variant::Lean)]
     variant: Variant,
-    /// The bound on the probability of a wrong answer, between 0 and 1
+    /// Allow a wrong answer with at most this probability, between 0 and 1
     #[arg(long, value_name = "P", default_value_t = Options::default().error)]
     #[arg(allow_negative_numbers = true)]
     error: f64,
     /// Run N times, and report the success rate and the spread of queries
     #[arg(long, value_name = "N", value_parser = trials::parser(), conflicts_with = "explain")]
     trials: Option<u64>,
-    /// Show the sample, the period and each round, on stderr
+    /// Show each stage and each round of the algorithm, on stderr
     #[arg(long)]
     explain: bool,
-    /// Fix the outcomes of the measurements
+    /// The seed that decides the outcome of each measurement
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
-    /// Print one JSON object
+    /// Print a JSON object; with --fasta, one for each record
     #[arg(long)]
     json: bool,
 }

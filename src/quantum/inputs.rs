@@ -13,7 +13,7 @@ use crate::shell::{exit, input, unpack};
 
 #[derive(clap::Args)]
 pub struct Inputs {
-    /// The bytes to look for; leave out with -f
+    /// The bytes to look for; leave this out if you give -f
     pattern: Option<OsString>,
     /// The text, or `-` for stdin
     #[arg(value_name = "FILE")]

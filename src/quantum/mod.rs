@@ -46,9 +46,9 @@ enum Command {
 enum Variant {
     /// Ramesh and Vinay's algorithm, with the corrections it needs
     Paper,
-    /// The same with no majority vote, and cheaper subroutines
+    /// The same design with cheaper subroutines, and so fewer queries
     Lean,
-    /// A search for a shift around a search for a mismatch (section 3)
+    /// The paper's simpler algorithm: search the shifts, and each shift for a mismatch
     Nested,
 }
 

@@ -25,7 +25,7 @@ pub struct Args {
     inputs: Inputs,
     #[command(flatten)]
     design: Design,
-    /// Print one JSON object a text
+    /// Print a JSON object; with --fasta, one for each record
     #[arg(long)]
     json: bool,
 }

@@ -19,6 +19,7 @@ Examples:
   ravel quantum scaling --svg scaling.svg
   ravel quantum scaling --variant lean --max-power 22 --trials 50 --json";
 
+/// The shortest text has 2 to this power letters.
 const LEAST_POWER: u32 = 10;
 /// Fits are not extended beyond a text of 2 to this power.
 const HORIZON: u32 = 60;
@@ -28,7 +29,10 @@ const SHAPES: [Shape; 3] = [
     Shape { name: "n/4", pattern_len: |n| n / 4 },
 ];
 
-/// Measure queries against n on random 4-letter text, fit exponents, and compare with n + m
+/// Show how the queries grow with the text, and from what size they beat a classical matcher
+///
+/// The texts are n random letters of four kinds, with one planted match. The patterns have 16,
+/// sqrt(n) and n/4 letters.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -39,16 +43,16 @@ pub struct Args {
     #[arg(long, value_name = "K", default_value_t = 20)]
     #[arg(value_parser = clap::value_parser!(u32).range(12..=24))]
     max_power: u32,
-    /// The runs that each mean is taken over
+    /// Average over N runs at each size
     #[arg(long, value_name = "N", default_value_t = 20, value_parser = trials::parser())]
     trials: u64,
-    /// Leave out the one planted match
+    /// Plant no match in the texts
     #[arg(long)]
     absent: bool,
     /// Plot the measurements into FILE
     #[arg(long, value_name = "FILE")]
     svg: Option<PathBuf>,
-    /// Fix the texts and the outcomes of the measurements
+    /// The seed of the texts and of the measurements
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
     /// Print a JSON object for each curve

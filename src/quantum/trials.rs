@@ -6,12 +6,12 @@ use anyhow::Result;
 use ravel_quantum::{Report, Task};
 use ravel_search::Finder;
 
-const MOST_TRIALS: u64 = 1_000_000;
+const MAX_TRIALS: u64 = 1_000_000;
 /// A count succeeds if it is within this factor of the truth.
 const COUNT_FACTOR: f64 = 1.3;
 
 pub fn parser() -> clap::builder::RangedU64ValueParser {
-    clap::value_parser!(u64).range(1..=MOST_TRIALS)
+    clap::value_parser!(u64).range(1..=MAX_TRIALS)
 }
 
 /// Whether a run says that the pattern occurs.

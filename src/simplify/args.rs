@@ -38,7 +38,7 @@ pub struct Args {
     #[arg(long)]
     pub renumber: bool,
 
-    /// Read one presentation a line, and print one a line, in order; a bad line does not stop the rest
+    /// Simplify each line of FILE, and print the results in order; a bad line does not stop the rest
     #[arg(long, conflicts_with_all = ["carry", "certificate", "verify"])]
     pub batch: bool,
 
@@ -48,11 +48,11 @@ pub struct Args {
 
     /// The syntax of FILE [default: recognised from the text]
     #[arg(long, value_name = "SYNTAX", ignore_case = true)]
-    from: Option<From>,
+    from: Option<InputSyntax>,
 
     /// The syntax of the result
     #[arg(long, value_name = "SYNTAX", default_value = "plain", ignore_case = true)]
-    to: To,
+    to: OutputSyntax,
 
     /// The same as --to json
     #[arg(long, conflicts_with = "to")]
@@ -74,7 +74,7 @@ pub struct Args {
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub time_limit: Option<Duration>,
 
-    /// Make N more restarts, and keep the best; they may bring in new generators
+    /// Simplify N more times with other random choices, and keep the best; it may have new generators
     #[arg(long, value_name = "N", default_value_t = 0, conflicts_with_all = ["skip", "matcher"])]
     effort: u32,
 
@@ -82,7 +82,7 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
 
-    /// Threads for --batch and --effort; the result does not depend on them [default: one a core]
+    /// Threads for --batch and --effort; the result does not depend on them [default: one for each core]
     #[arg(short = 'j', long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
 
@@ -90,40 +90,40 @@ pub struct Args {
     #[arg(long)]
     pub maps: bool,
 
-    /// Also rewrite the words in this file, one a line, in the result's generators
+    /// Also rewrite the words in this file, one on each line, in the result's generators
     #[arg(long, value_name = "FILE")]
     pub carry: Option<PathBuf>,
 
-    /// Record every move in this file
+    /// Write to this file a proof that the result is the same group
     #[arg(long, value_name = "FILE")]
     pub certificate: Option<PathBuf>,
 
-    /// Replay this certificate on FILE and print the presentation it proves; exit with 1 if it fails
+    /// Check this proof for FILE, and print the presentation that it proves; exit with 1 if it fails
     #[arg(long, value_name = "CERTIFICATE", conflicts_with_all = [
         "keep", "eliminate", "max_length", "time_limit", "effort", "seed", "threads", "maps", "carry",
         "certificate", "stats", "skip", "matcher", "automata", "new_generators",
     ])]
     pub verify: Option<PathBuf>,
 
-    /// Count pairs searched, skipped and successful, and false matches, on stderr
+    /// Print on stderr how many pairs of relators were compared, and how many matches were false
     #[arg(long)]
     pub stats: bool,
 
-    /// Which pairs of relators a pass skips [default with --matcher: timestamps-sorted]
+    /// Which pairs of relators are compared in each pass [default with --matcher: timestamps-sorted]
     #[arg(long, value_name = "METHOD", help_heading = PAPER)]
     skip: Option<SkipLevel>,
 
-    /// How a pair of relators is searched [default with --skip: brute]
+    /// How two relators are compared [default with --skip: brute]
     #[arg(long, value_name = "METHOD", help_heading = PAPER)]
     matcher: Option<MatchLevel>,
 
-    /// How many automata --matcher automaton builds for each pattern, 1 or 2 [default: 2]
+    /// With --matcher automaton: 2 builds one for a relator and one for its inverse, 1 only the first [default: 2]
     #[arg(long, value_name = "N", help_heading = PAPER, value_parser = clap::value_parser!(u8).range(1..=2))]
     automata: Option<u8>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum From {
+enum InputSyntax {
     Plain,
     Gap,
     Relators,
@@ -139,7 +139,7 @@ enum From {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum To {
+enum OutputSyntax {
     Plain,
     Gap,
     Magma,
@@ -169,29 +169,29 @@ enum MatchLevel {
 impl Args {
     pub fn syntax(&self) -> Option<Syntax> {
         self.from.map(|from| match from {
-            From::Plain => Syntax::Plain,
-            From::Gap => Syntax::Gap,
-            From::Relators => Syntax::Relators,
-            From::Magma => Syntax::Magma,
-            From::Sage => Syntax::Sage,
-            From::Snappy => Syntax::SnapPy,
-            From::Regina => Syntax::Regina,
-            From::Sympy => Syntax::SymPy,
-            From::Oscar => Syntax::Oscar,
-            From::Kbmag => Syntax::Kbmag,
-            From::Ace => Syntax::Ace,
-            From::Json => Syntax::Json,
+            InputSyntax::Plain => Syntax::Plain,
+            InputSyntax::Gap => Syntax::Gap,
+            InputSyntax::Relators => Syntax::Relators,
+            InputSyntax::Magma => Syntax::Magma,
+            InputSyntax::Sage => Syntax::Sage,
+            InputSyntax::Snappy => Syntax::SnapPy,
+            InputSyntax::Regina => Syntax::Regina,
+            InputSyntax::Sympy => Syntax::SymPy,
+            InputSyntax::Oscar => Syntax::Oscar,
+            InputSyntax::Kbmag => Syntax::Kbmag,
+            InputSyntax::Ace => Syntax::Ace,
+            InputSyntax::Json => Syntax::Json,
         })
     }
 
     pub fn format(&self) -> Format {
-        match if self.json { To::Json } else { self.to } {
-            To::Plain => Format::Plain,
-            To::Gap => Format::Gap,
-            To::Magma => Format::Magma,
-            To::Sage => Format::Sage,
-            To::Snappy => Format::SnapPy,
-            To::Json => Format::Json,
+        match if self.json { OutputSyntax::Json } else { self.to } {
+            OutputSyntax::Plain => Format::Plain,
+            OutputSyntax::Gap => Format::Gap,
+            OutputSyntax::Magma => Format::Magma,
+            OutputSyntax::Sage => Format::Sage,
+            OutputSyntax::Snappy => Format::SnapPy,
+            OutputSyntax::Json => Format::Json,
         }
     }
 

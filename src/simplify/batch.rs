@@ -18,6 +18,9 @@ use crate::shell::{input, text};
 /// gets only this long.
 const LAST_CHECKS: Duration = Duration::from_secs(2);
 
+/// A file is taken for UTF-16 if it has a zero among its first so many bytes.
+const UTF16_PROBE_BYTES: usize = 64;
+
 /// What one line adds to stdout, to stderr and to the totals.
 #[derive(Default)]
 struct Printed {
@@ -86,17 +89,17 @@ pub fn run(args: &Args) -> Result<Outcome> {
 /// The lines of `path`, each as soon as it is there.
 fn lines(path: &Path) -> Result<impl Iterator<Item = Result<String>> + Send> {
     let mut reader = BufReader::new(input::open(path)?);
-    // UTF-16 has zero bytes, and cannot be cut at the byte of a line end.
-    let is_whole = reader
+    // UTF-16 cannot be cut at the byte of a line end, so it is read whole.
+    let is_utf16 = reader
         .fill_buf()
         .with_context(|| input::name(path))?
         .iter()
-        .take(64)
+        .take(UTF16_PROBE_BYTES)
         .any(|&byte| byte == 0);
     let mut is_first = true;
     let mut read = move || {
         let (mut bytes, mut limited) = (Vec::new(), reader.by_ref().take(MAX_INPUT_BYTES + 1));
-        let len = if is_whole {
+        let len = if is_utf16 {
             limited.read_to_end(&mut bytes)
         } else {
             limited.read_until(b'\n', &mut bytes)

@@ -30,7 +30,7 @@ const COMMANDS: &str = "  \
   input N...        give integers for `read` to take
   h, help           show this                         q, quit
   On a terminal, Enter repeats the last command and the arrow keys recall earlier ones.
-  Ctrl-C stops the program, and not the debugger.";
+  Ctrl-C stops the program, but not the debugger.";
 
 /// Step through a program in both directions
 #[derive(clap::Args)]
