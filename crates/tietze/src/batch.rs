@@ -1,4 +1,4 @@
-//! Many presentations, one a line, simplified on all cores and returned in order.
+//! Many presentations, one on each line, simplified on all cores and returned in order.
 
 use std::sync::{Mutex, mpsc};
 use std::thread;

@@ -26,6 +26,7 @@ mod batch;
 mod certificate;
 mod engine;
 mod format;
+mod hashing;
 mod maps;
 mod moves;
 mod options;

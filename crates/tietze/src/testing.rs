@@ -26,14 +26,16 @@ pub fn all_words(alphabet: &Alphabet, len: usize) -> Vec<Word> {
         |word: Word| letters(alphabet).into_iter().map(move |x| [&word[..], &[x]].concat());
     let mut words =
         (0..len).fold(vec![Word::new()], |words, _| words.into_iter().flat_map(longer).collect());
-    words.retain(|word| alphabet.close(alphabet.reduced(word.clone())) == *word);
+    words.retain(|word| alphabet.reduce_cyclically(alphabet.reduced(word.clone())) == *word);
     words
 }
 
 /// A cyclically reduced word of at most `longest` letters.
 pub fn random_relator(rng: &mut impl Rng, alphabet: &Alphabet, longest: usize) -> Word {
     let (letters, len) = (letters(alphabet), rng.random_range(1..=longest));
-    alphabet.close(alphabet.reduced((0..len).map(|_| letters[rng.random_range(0..letters.len())])))
+    alphabet.reduce_cyclically(
+        alphabet.reduced((0..len).map(|_| letters[rng.random_range(0..letters.len())])),
+    )
 }
 
 /// `text` after one useful replacement, found by trying all rotations of both words.
@@ -43,9 +45,9 @@ pub fn shortened(alphabet: &Alphabet, pattern: &[Letter], text: &[Letter]) -> Op
         for (i, j) in (0..side.len()).flat_map(|i| (0..text.len()).map(move |j| (i, j))) {
             if rotation(&side, i).take(useful).eq(rotation(text, j).take(useful)) {
                 let undo = alphabet.invert(&rotation(&side, i).collect::<Word>());
-                return Some(
-                    alphabet.close(alphabet.reduced(undo.into_iter().chain(rotation(text, j)))),
-                );
+                return Some(alphabet.reduce_cyclically(
+                    alphabet.reduced(undo.into_iter().chain(rotation(text, j))),
+                ));
             }
         }
     }

@@ -148,8 +148,8 @@ impl Alphabet {
         word
     }
 
-    /// Reduces the reduced `word` cyclically.
-    pub fn close(&self, mut word: Word) -> Word {
+    /// Cancels the two ends of `word` against each other. It must be freely reduced already.
+    pub fn reduce_cyclically(&self, mut word: Word) -> Word {
         let len = word.len();
         let cancels = |&index: &usize| word[index] == self.inverse(word[len - 1 - index]);
         let cut = (0..len / 2).take_while(cancels).count();
@@ -179,7 +179,7 @@ mod tests {
         let alphabet = Alphabet { involutions: vec![true, false] };
         let word = alphabet.reduced([a.inverse(), b, a, a, b, a]);
         assert_eq!(word, [a, b, b, a]);
-        assert_eq!(alphabet.close(word), [b, b]);
-        assert_eq!(alphabet.close(vec![a]), [a]);
+        assert_eq!(alphabet.reduce_cyclically(word), [b, b]);
+        assert_eq!(alphabet.reduce_cyclically(vec![a]), [a]);
     }
 }

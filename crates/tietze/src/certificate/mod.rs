@@ -17,13 +17,18 @@ use crate::word::Letter;
 const MAGIC: &str = "ravel-tietze-certificate";
 const VERSION: &str = "1";
 
+/// The base and the modulus of the input's checksum. They are part of the format.
+const CHECKSUM_BASE: u64 = 1_000_000_007;
+const CHECKSUM_MODULUS: u64 = (1 << 61) - 1;
+
 /// Identifies the input, so that the wrong file is named as such. The proof does not rest on it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Header([u64; 4]);
 
 impl Header {
     pub fn of(input: &Presentation) -> Self {
-        let fingerprint = Fingerprint::new(1_000_000_007, (1 << 61) - 1).expect("both are prime");
+        let fingerprint =
+            Fingerprint::new(CHECKSUM_BASE, CHECKSUM_MODULUS).expect("both are prime");
         let symbol = |x: &Letter| 2 * x.generator() as u64 + 1 + u64::from(x.is_inverse());
         let symbols = input.relators.iter().flat_map(|word| word.iter().map(symbol).chain([0]));
         let size = input.size();

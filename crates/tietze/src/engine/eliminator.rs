@@ -1,26 +1,40 @@
-//! Which long eliminations to make, how many between two searches, and how long to let the
-//! relators grow.
+//! Which long eliminations to make, how many between two searches, and how long to let the relators
+//! grow.
+//!
+//! Eliminations lengthen the relators, and replacements shorten them again. So eliminations go in
+//! *rounds*, cheapest first, with a search after each. At the standard [`Pace`], a presentation with 100
+//! generators and 10,000 letters is searched again after 30 generators have gone or about 300 letters
+//! have come, whichever is sooner. They end when the cheapest would pass the [cap](Eliminator::cap).
 
 use rand::Rng;
 
-use super::long::{Candidate, Ranking, eliminate, length_after};
+use super::long_eliminations::{Candidate, Ranking, eliminate, length_after};
 use super::plan::plan;
-use super::short::eliminate_short;
+use super::short_eliminations::eliminate_short;
 use super::state::{Role, State};
 use crate::Monitor;
 use crate::format::MAX_LETTERS;
 
-/// The default cap lets relators average this many letters...
+/// The default cap lets the average relator have at least this many letters.
 const MEAN_LEN: usize = 1000;
 
-/// ...or this many for each generator, up to twice that, as an elimination among many costs little...
+/// An elimination among many generators costs little. So the average may also be this many letters
+/// for each generator, up to twice [`MEAN_LEN`].
 const MEAN_LEN_PER_GENERATOR: usize = 45;
 
-/// ...or this many divided by the number of generators, as the last few are worth more...
+/// The last few generators are worth more. So the average may also be this many letters, divided by
+/// the number of generators that the elimination leaves.
 const MEAN_LEN_FOR_ONE: usize = 8000;
 
-/// ...up to this total or four times the input's length.
+/// The default cap is at most this total, or so many times the input's length if that is more.
 const TOTAL_LEN: usize = 2_000_000;
+const TOTAL_LEN_PER_INPUT_LETTER: usize = 4;
+
+/// The most that the cap is raised to, in percent, because searches keep shortening the relators.
+const MAX_SHRINKAGE: usize = 200;
+
+/// An elimination that seems to pass the cap by up to this factor is tried, as letters may cancel.
+const TRIAL_SLACK: usize = 8;
 
 /// A plan visits about this many matrix entries, in a beam of at most `MAX_WIDTH`.
 const PLAN_WORK: usize = 1_000_000;
@@ -36,6 +50,7 @@ pub(super) struct Pace {
     expansion: usize,
     /// ...or removed this percentage of the generators.
     attrition: usize,
+    /// Orders equally good eliminations.
     shuffle: u64,
 }
 
@@ -63,7 +78,7 @@ pub(super) struct Eliminator {
     pace: Pace,
     /// The length that the last round left.
     left: usize,
-    /// That length as a percentage of what searching then made of it.
+    /// That length as a percentage of the length after the search: 200 if the search halved it.
     shrinkage: usize,
     input_length: usize,
     max_length: Option<usize>,
@@ -95,8 +110,10 @@ impl Eliminator {
             .clamp(MEAN_LEN, 2 * MEAN_LEN)
             .max(MEAN_LEN_FOR_ONE / size.generators.saturating_sub(1).max(1));
         // The next search will likely take back as much as the last one did.
-        let usual = (mean * size.relators * self.shrinkage / 100)
-            .clamp(self.input_length, TOTAL_LEN.max(4 * self.input_length));
+        let usual = (mean * size.relators * self.shrinkage / 100).clamp(
+            self.input_length,
+            TOTAL_LEN.max(TOTAL_LEN_PER_INPUT_LETTER * self.input_length),
+        );
         let default = if role == Role::Unwanted { MAX_LETTERS } else { usual };
         self.max_length.unwrap_or(default).min(MAX_LETTERS)
     }
@@ -106,7 +123,8 @@ impl Eliminator {
         let bound = state.size().length.saturating_add_signed(candidate.growth as isize);
         // Cancellation may save it, but finding out takes the time and memory of the bound.
         bound <= cap
-            || bound <= MAX_LETTERS.min(8 * cap) && length_after(state, candidate.pivot()) <= cap
+            || bound <= MAX_LETTERS.min(TRIAL_SLACK * cap)
+                && length_after(state, candidate.pivot()) <= cap
     }
 
     /// Eliminates an unwanted generator, if one can be.
@@ -126,7 +144,7 @@ impl Eliminator {
         let fewest = start.generators - (start.generators * self.pace.attrition).div_ceil(100);
         let longest = start.length + start.length * self.pace.expansion / 100;
         let mut planned = None;
-        self.shrinkage = (100 * self.left / start.length.max(1)).clamp(100, 200);
+        self.shrinkage = (100 * self.left / start.length.max(1)).clamp(100, MAX_SHRINKAGE);
         while state.size().generators > fewest && !monitor.is_stopped() {
             if self.eliminate_unwanted(state) {
                 continue;

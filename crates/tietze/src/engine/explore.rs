@@ -1,5 +1,12 @@
-//! Two ways to spend more time on a presentation: finishing it several times over, and a local
-//! search around the finished one.
+//! Two ways to spend more time on a presentation.
+//!
+//! [`retry`] finishes it several times from the same point, with other random choices each time.
+//!
+//! [`explore`] is a local search around a finished one. A *kick* defines a generator for a pair of
+//! letters, say `t = ab`. Each `ab` then counts as one letter, so other replacements become worthwhile.
+//! After those, `t` is eliminated again, and the relators may have come out shorter.
+//!
+//! Both end by going back to the best state that they saw, so a try that fails costs only time.
 
 use rand::Rng;
 
@@ -17,6 +24,12 @@ const MAX_DRIFT: usize = 8;
 const GROWN: usize = 4;
 const MORE_IF_GROWN: u64 = 4;
 
+/// The most kicks in one try.
+const MAX_KICKS: i32 = 3;
+
+/// The chance that a kick is a Nielsen move, where the result may have new generators.
+const NIELSEN_KICK: f64 = 0.3;
+
 /// When to give up. Work is counted in letters read, so that it is the same on every machine.
 #[derive(Clone, Copy)]
 pub(super) struct Budget {
@@ -32,7 +45,7 @@ impl Budget {
         move |run, failures| {
             // Each try also copies the presentation, and looks at every generator there has been.
             overhead += (run.state.size().length + run.state.generator_slots()) as u64;
-            let has_choices = run.state.size().relators > 1 || run.may_rename;
+            let has_choices = run.state.size().relators > 1 || run.may_change_generators;
             has_choices
                 && failures < self.patience
                 && run.work() + overhead < end
@@ -67,18 +80,18 @@ pub(super) fn retry(run: &mut Run, mut budget: Budget) {
 }
 
 /// Each step substitutes new generators for a few pairs of letters, which changes what counts as
-/// shorter, and simplifies again. Unless the run may rename, they must all go again.
+/// shorter, and simplifies again. Unless the result may have new generators, they must all go again.
 pub(super) fn explore(run: &mut Run, budget: Budget) {
     let (mut may_try, first_new) = (budget.meter(run), run.state.generator_slots());
     let new =
         |run: &Run| run.state.live_generators().filter(|&g| g >= first_new).collect::<Vec<_>>();
-    let role = if run.may_rename { Role::Ordinary } else { Role::Unwanted };
+    let role = if run.may_change_generators { Role::Ordinary } else { Role::Unwanted };
     let (mut best, mut plateau) = (run.state.checkpoint(), None);
     let (mut failures, mut drift) = (0, 0);
     while may_try(run, failures) {
         failures += 1;
         let first_kicked = run.state.generator_slots();
-        for _ in 0..run.rng.random_range(1..=3) {
+        for _ in 0..run.rng.random_range(1..=MAX_KICKS) {
             kick(run);
         }
         for generator in new(run).into_iter().filter(|&generator| generator >= first_kicked) {
@@ -87,7 +100,7 @@ pub(super) fn explore(run: &mut Run, budget: Budget) {
         run.start_try();
         run.descend();
         let size = run.state.size();
-        let is_allowed = (run.may_rename || new(run).is_empty())
+        let is_allowed = (run.may_change_generators || new(run).is_empty())
             && size.length <= best.size.length.max(run.cap());
         if is_allowed && size < best.size {
             (best, plateau, drift, failures) = (run.state.checkpoint(), None, 0, 0);
@@ -109,7 +122,10 @@ fn kick(run: &mut Run) {
     let scale = run.rng.random_range(0..=pairs.len().ilog2());
     let (pair, _) = pairs[run.rng.random_range(0..pairs.len().min(2 << scale))];
     let old = pair[run.rng.random_range(0..2)].generator();
-    if run.may_rename && nielsen::is_replaceable(&run.state, old) && run.rng.random_bool(0.3) {
+    if run.may_change_generators
+        && nielsen::is_replaceable(&run.state, old)
+        && run.rng.random_bool(NIELSEN_KICK)
+    {
         nielsen::replace(&mut run.state, pair, old);
     } else {
         let (generator, _) = run.state.define(pair.to_vec());

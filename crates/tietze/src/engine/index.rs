@@ -1,27 +1,83 @@
-//! One fingerprint index over all relators.
+//! One fingerprint index over all relators. It finds every pattern that shares half of its letters or
+//! more with a text, without comparing the text with each pattern.
 //!
-//! A match must cover half of its pattern. So it contains a whole *anchor*: one of a few evenly
-//! spaced substrings of the pattern, somewhat shorter than that half. Anchor lengths come from a
-//! short list of *classes*, so one sweep of a text for each class meets every pattern at once.
-//! Long anchors come in runs of neighbours, which lets the sweep skip as many positions.
+//! # The idea
+//!
+//! The index holds a few evenly spaced substrings of each pattern, its *anchors*, and as many of its
+//! inverse. They are somewhat shorter than half of the pattern, and so close together that any half
+//! contains a whole one. A *sweep* looks up the substrings of the text, and extends each hit both ways.
+//!
+//! The pattern `abcdefghij` has 10 letters, so a match needs 5. Its anchors have 4 letters and start at
+//! every second one: `abcd`, `cdef`, `efgh`, `ghij` and `ijab`. In the text `xxbcdefgyy`, the sweep finds
+//! `cdef`, and extends it to the match `bcdefg`.
+//!
+//! Two things make it fast:
+//!
+//! - Anchor lengths come from a short list of *classes*. So a text is swept once for each class, however
+//!   many patterns and lengths there are.
+//! - Long anchors come in *runs* of `step` neighbours, each one letter after the last. The sweep then
+//!   looks only at every `step`th position of the text, and still meets one anchor of the run.
+//!
+//! # The invariant
+//!
+//! A run spans `anchor_len + step - 1` letters, and runs start `stride` letters apart. So any
+//! `stride + anchor_len + step - 2` letters of the cyclic pattern contain a whole run. [`Index::insert`]
+//! chooses the stride so that this is the shortest match. So the sweep meets every match, except those
+//! that it jumps over within a [`LONG_MATCH`].
+//!
+//! Fingerprints can collide, so a match is only likely until [`State::confirms`] has compared its
+//! letters. When a relator changes, its old anchors stay in the buckets. Each has the relator's version,
+//! by which it is known to be outdated.
 
 use std::cell::{Cell, OnceCell};
+use std::ops::Range;
 
 use ravel_fingerprint::Window;
 
 use super::ring::{Hasher, Ring, agreement};
 use super::state::{Match, State};
-use super::worklist::slot;
+use super::worklist::entry_at;
 use crate::Stats;
+use crate::hashing::spread;
 use crate::word::{Letter, Word};
 
 /// A set of classes, one bit each.
 pub(crate) type Classes = u64;
 
+/// Ends the list of a bucket's anchors.
 const NONE: u32 = u32::MAX;
 
-/// A sweep jumps over a useful match this long, where in a power it would find the same again at
-/// every letter. The text is about to change, and will be swept again.
+/// The anchor lengths of the first classes. The others are the powers of two with these exponents.
+const SHORT_ANCHORS: [usize; 7] = [1, 2, 3, 4, 6, 8, 12];
+const LONG_ANCHOR_LOGS: Range<u32> = 4..31;
+
+/// A run has one anchor for every so many letters of an anchor, up to [`MAX_STEP`].
+const LETTERS_PER_STEP: usize = 16;
+const MAX_STEP: usize = 16;
+
+/// An anchor is shorter than the shortest match by at least one part in so many. The stride
+/// is about the difference, so this bounds the number of runs in a pattern.
+const SLACK_FRACTION: usize = 5;
+
+const FIRST_BUCKETS: usize = 64;
+/// The table is rebuilt when it has under two buckets for each anchor, and then gets at least three.
+const MIN_BUCKETS_PER_ANCHOR: usize = 2;
+const FRESH_BUCKETS_PER_ANCHOR: usize = 3;
+/// So few outdated anchors are not worth a rebuild.
+const TOLERATED_ANCHORS: usize = 64;
+/// The anchors for which a compacted table has room at once.
+const SPARE_ANCHORS: usize = 16;
+
+/// Of a spread fingerprint, the top four bits choose the bit in the filter, and the 32 below them
+/// the bucket.
+const FILTER_SHIFT: u32 = u64::BITS - u16::BITS.ilog2();
+const BUCKET_SHIFT: u32 = FILTER_SHIFT - u32::BITS;
+
+/// The work that is counted for extending an anchor.
+const EXTENSION_WORK: usize = 8;
+
+/// A sweep jumps over a shortening match this long. In a power, it would otherwise find a match again
+/// at every letter. The text is about to change, and will be swept again.
 const LONG_MATCH: usize = 1024;
 
 /// The shortest match that must be found: half of the pattern, but never a single letter of two.
@@ -34,6 +90,7 @@ struct Class {
     /// How many anchors make a run, and how far a sweep moves at a time.
     step: usize,
     window: Window,
+    /// How many patterns are in the class. A sweep skips an empty one.
     patterns: usize,
 }
 
@@ -54,6 +111,7 @@ struct Pattern {
     stride: usize,
     anchors: usize,
     inverse: Word,
+    /// The fingerprints of the prefixes of the pattern and of its inverse, once a long match needs them.
     prefixes: [OnceCell<Vec<u64>>; 2],
     /// The last sweep that met one of its anchors.
     met: Cell<u64>,
@@ -67,7 +125,7 @@ pub(crate) struct Index {
     live_patterns: u64,
     live_anchors: usize,
     buckets: Vec<u32>,
-    /// Sixteen bits a bucket, one of which each anchor sets. Most probes end here.
+    /// Sixteen bits for each bucket. Each anchor sets one, so most look-ups end at a clear bit.
     filter: Vec<u16>,
     sweeps: u64,
     /// Letters swept and anchors met: a measure of time that is the same on every run.
@@ -78,10 +136,10 @@ pub(crate) struct Index {
 impl Index {
     pub fn new() -> Self {
         let hasher = Hasher::new();
-        let lens = [1, 2, 3, 4, 6, 8, 12].into_iter().chain((4..31).map(|log| 1 << log));
+        let lens = SHORT_ANCHORS.into_iter().chain(LONG_ANCHOR_LOGS.map(|log| 1 << log));
         let class = |len: usize| Class {
             anchor_len: len,
-            step: (len / 16).clamp(1, 16),
+            step: (len / LETTERS_PER_STEP).clamp(1, MAX_STEP),
             window: hasher.fingerprint.window(len),
             patterns: 0,
         };
@@ -92,8 +150,8 @@ impl Index {
             anchors: Vec::new(),
             live_patterns: 0,
             live_anchors: 0,
-            buckets: vec![NONE; 64],
-            filter: vec![0; 64],
+            buckets: vec![NONE; FIRST_BUCKETS],
+            filter: vec![0; FIRST_BUCKETS],
             sweeps: 0,
             work: 0,
             stats: Stats::default(),
@@ -104,12 +162,12 @@ impl Index {
     /// more of them are needed.
     pub fn class_of(&self, len: usize) -> usize {
         let half = shortest_match(len);
-        self.classes.partition_point(|class| class.anchor_len <= half - half / 5) - 1
+        self.classes.partition_point(|class| class.anchor_len <= half - half / SLACK_FRACTION) - 1
     }
 
     /// Forgets the pattern `id`. Its anchors stay until the buckets are next rebuilt.
     pub fn remove(&mut self, id: usize) {
-        let old = std::mem::take(slot(&mut self.patterns, id));
+        let old = std::mem::take(entry_at(&mut self.patterns, id));
         if old.anchors > 0 {
             self.classes[old.class].patterns -= 1;
             self.live_patterns -= 1;
@@ -124,7 +182,7 @@ impl Index {
         let Class { anchor_len, step, window, .. } = self.classes[class];
         let stride = shortest_match(word.len()) + 2 - anchor_len - step;
         let anchors = 2 * step * word.len().div_ceil(stride);
-        if 2 * (self.anchors.len() + anchors) > self.buckets.len() {
+        if MIN_BUCKETS_PER_ANCHOR * (self.anchors.len() + anchors) > self.buckets.len() {
             self.rebuild(state, anchors);
         }
         let inverse = state.alphabet.invert(word);
@@ -140,14 +198,14 @@ impl Index {
         self.live_patterns += 1;
         self.live_anchors += anchors;
         self.work += 2 * word.len() as u64;
-        *slot(&mut self.patterns, id) =
+        *entry_at(&mut self.patterns, id) =
             Pattern { class, stride, anchors, inverse, ..Pattern::default() };
     }
 
     /// The bucket of `hash`, and its bit in the filter.
     fn place(&self, hash: u64) -> (usize, u16) {
-        let mixed = hash.wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        ((mixed >> 28) as usize & (self.filter.len() - 1), 1 << (mixed >> 60))
+        let mixed = spread(hash);
+        ((mixed >> BUCKET_SHIFT) as usize & (self.filter.len() - 1), 1 << (mixed >> FILTER_SHIFT))
     }
 
     fn link(&mut self, anchor: Anchor) {
@@ -159,7 +217,8 @@ impl Index {
 
     /// Drops outdated anchors, and makes room for at least `more`.
     fn rebuild(&mut self, state: &State, more: usize) {
-        self.buckets = vec![NONE; (3 * (self.live_anchors + more)).next_power_of_two()];
+        self.buckets =
+            vec![NONE; (FRESH_BUCKETS_PER_ANCHOR * (self.live_anchors + more)).next_power_of_two()];
         self.filter = vec![0; self.buckets.len()];
         for anchor in std::mem::take(&mut self.anchors) {
             if state.version(anchor.pattern as usize) == anchor.version {
@@ -170,8 +229,8 @@ impl Index {
 
     /// Rebuilds the buckets if most anchors are outdated, since sweeps must step over those.
     pub fn compact(&mut self, state: &State) {
-        if self.anchors.len() > 2 * self.live_anchors + 64 {
-            self.rebuild(state, 16);
+        if self.anchors.len() > 2 * self.live_anchors + TOLERATED_ANCHORS {
+            self.rebuild(state, SPARE_ANCHORS);
         }
     }
 
@@ -202,7 +261,7 @@ impl Index {
                     if len > text.len() || id == query.id || anchor.version <= query.newer_than {
                         continue;
                     }
-                    work += 8;
+                    work += EXTENSION_WORK;
                     searched +=
                         u64::from(self.patterns[id].met.replace(self.sweeps) != self.sweeps);
                     match self.extend(state, anchor, ring, at) {
@@ -249,7 +308,9 @@ impl Index {
         )
     }
 
-    /// The longest match through `anchor`, unless the run of anchors before it finds the same.
+    /// The longest match through `anchor`. A match that also covers the run before is left to that
+    /// run, so that a long match is not extended from each of its anchors. The first run never defers,
+    /// or a match of the whole cyclic pattern would be left to nobody.
     fn extend(&self, state: &State, anchor: &Anchor, text: Ring, at: usize) -> Option<Match> {
         let (id, start) = (anchor.pattern as usize, anchor.start as usize);
         let pattern = &self.patterns[id];

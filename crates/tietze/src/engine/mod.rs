@@ -1,15 +1,27 @@
 //! The simplifier: its working state, its moves, and the strategy that orders them.
+//!
+//! In the examples here a capital is an inverse. Two moves do most of the work:
+//!
+//! - An *elimination* solves a relator for a generator that occurs once in it. `Cab` says `c = ab`, so
+//!   `ab` takes the place of `c` everywhere. See [`short_eliminations`] and [`long_eliminations`].
+//! - A *replacement* finds more than half of one relator, the *pattern*, in another, the *text*. The
+//!   pattern `abcde` says `abc = ED`, so the text `abcxyz` becomes `EDxyz`. See [`replacer`].
+//!
+//! All moves change one [`State`], which presents the same group after each of them. Everything else
+//! only chooses moves, so a poor choice costs length and never correctness. A [`Run`] alternates the two
+//! moves, and [`strategy`] decides how many ways to try. Effort is counted as *work*, roughly the letters
+//! read, and never as time. So a result is the same on every machine.
 
 mod eliminator;
 mod explore;
 mod index;
-mod long;
+mod long_eliminations;
 mod nielsen;
 mod plan;
+mod replacer;
 mod ring;
 mod run;
-mod search;
-mod short;
+mod short_eliminations;
 mod shortener;
 mod small;
 pub(crate) mod state;
@@ -44,7 +56,7 @@ pub fn try_simplify(
 pub fn simplify(input: &Presentation, options: &Options, monitor: &Monitor) -> Simplified {
     let mut first = Run::new(input, options, monitor, 0);
     if options.pairwise.is_some() {
-        first.may_rename = options.new_generators;
+        first.may_change_generators = options.new_generators;
         first.descend();
     } else {
         strategy::standard(&mut first, options.new_generators);

@@ -1,17 +1,37 @@
 //! Plans the last eliminations, where a greedy choice costs most.
 //!
-//! If nothing cancels, an elimination acts on the matrix of occurrence counts as a step of Gaussian
-//! elimination does. That takes the same time however long the relators are, so a beam search can
-//! look all the way to the end.
+//! Count how often each generator occurs in each relator. If nothing cancels, an elimination acts on that
+//! matrix much as a step of Gaussian elimination does. Here `c` is eliminated by the first relator, so
+//! each of the three `c`s in the second brings two `a`s and one `b`:
+//!
+//! ```text
+//!          a b c            a b
+//! Caab     2 1 1
+//! accbc    1 1 3    ->      7 4
+//! ```
+//!
+//! That takes the same time however long the relators are. So a beam search can look all the way to the
+//! end: after each elimination it keeps the shortest few matrices, and tries every generator on each.
+//!
+//! Real words do cancel, so a plan is only advice. Each step is checked against the real relator before
+//! it is made.
 
 use rustc_hash::FxHashSet;
 
 use super::state::{Role, State};
+use crate::hashing::spread;
+
+/// No planned length passes this, so that all counts fit an `i32`.
+const MAX_LENGTH: usize = 1 << 30;
+
+/// Several orders of the same eliminations count as one. So this many children are sorted for each
+/// place in the beam.
+const CHILDREN_PER_PLACE: usize = 4;
 
 /// An elimination: a column (generator) and a row (relator).
 type Pivot = (usize, usize);
 
-/// No entry exceeds `length`, which the search keeps within an `i32`.
+/// The matrix after some eliminations. No entry exceeds `length`.
 struct Node {
     /// The generators that are left, by their first column, each with its total of occurrences.
     columns: Vec<(usize, i32)>,
@@ -20,7 +40,7 @@ struct Node {
     row_sums: Vec<i32>,
     length: i64,
     pivots: Vec<Pivot>,
-    /// The same for the same rows and columns in any order.
+    /// A hash of the rows and columns that are gone, whatever their order.
     key: u64,
 }
 
@@ -43,7 +63,7 @@ pub(super) fn plan(state: &State, width: usize, max_length: usize) -> Vec<(usize
     if relators.is_empty() {
         return Vec::new();
     }
-    let max_length = max_length.min(1 << 30) as i64;
+    let max_length = max_length.min(MAX_LENGTH) as i64;
     let mut beam = vec![Node::root(state, &generators, &relators)];
     loop {
         let children = beam.iter().enumerate().flat_map(|(parent, node)| node.children(parent));
@@ -56,9 +76,9 @@ pub(super) fn plan(state: &State, width: usize, max_length: usize) -> Vec<(usize
                 .map(|&(column, row)| (generators[column], relators[row]))
                 .collect();
         }
-        if children.len() > 4 * width {
-            children.select_nth_unstable(4 * width);
-            children.truncate(4 * width);
+        if children.len() > CHILDREN_PER_PLACE * width {
+            children.select_nth_unstable(CHILDREN_PER_PLACE * width);
+            children.truncate(CHILDREN_PER_PLACE * width);
         }
         children.sort_unstable();
         let mut seen = FxHashSet::default();
@@ -115,9 +135,7 @@ impl Node {
     }
 
     fn key_after(&self, (column, row): Pivot) -> u64 {
-        let mix = |x: usize| {
-            (x as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29).wrapping_pow(3)
-        };
+        let mix = |x: usize| spread(x as u64 + 1).rotate_left(29).wrapping_pow(3);
         self.key.wrapping_add(mix(2 * column)).wrapping_add(mix(2 * row + 1))
     }
 

@@ -1,21 +1,35 @@
 //! One simplification from start to end: when to eliminate, when to search, and when to stop.
+//!
+//! A run has four verbs, each built on those before:
+//!
+//! | To | is to |
+//! |---|---|
+//! | *settle* | make short eliminations and replacements until there are none |
+//! | *shake* | replace exact halves of relators at random, and settle |
+//! | *polish* | shake while that pays, and keep the best |
+//! | *descend* | alternate settling with rounds of long eliminations, and polish when those run out |
+//!
+//! Shaking keeps the length, but changes what matches. With the relator `abAB`, it may turn `ab` into
+//! `ba` within another relator, where the `a` may then cancel.
 
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::eliminator::{Eliminator, Pace};
-use super::search::Search;
-use super::short::eliminate_short;
+use super::replacer::Replacer;
+use super::short_eliminations::eliminate_short;
 use super::state::{Role, State};
 use super::{nielsen, small};
 use crate::paper::Pairwise;
 use crate::{Monitor, Options, Presentation, Simplified};
 
-/// Polishing ends after this many shakes in a row that gain less than 1%.
+/// Polishing ends after this many shakes in a row that each save less than a fraction of the letters.
 const PATIENCE: usize = 3;
+const LEAST_GAIN_FRACTION: usize = 100;
 
-/// Polishing may always take this much work, and beyond that a quarter of all work.
+/// Polishing may always take this much work, and beyond that a fraction of all work.
 const FREE_POLISH: u64 = 1_000_000;
+const POLISH_FRACTION: u64 = 4;
 
 /// A plan for this many generators takes next to no time.
 const MAX_HURRIED_PLAN: usize = 4;
@@ -25,12 +39,12 @@ pub(super) struct Run<'a> {
     options: &'a Options,
     pub monitor: &'a Monitor,
     pub state: State,
-    search: Search,
+    replacer: Replacer,
     pairwise: Option<Pairwise>,
     eliminator: Eliminator,
     pub rng: ChaCha8Rng,
     /// Whether the result may have generators that the input does not.
-    pub may_rename: bool,
+    pub may_change_generators: bool,
     /// Whether to shake between rounds of eliminations too. That helps finite groups collapse, but
     /// elsewhere it spoils cancellations to come.
     shakes_early: bool,
@@ -64,10 +78,10 @@ impl<'a> Run<'a> {
             options,
             monitor,
             state,
-            search: Search::new(),
+            replacer: Replacer::new(),
             pairwise: options.pairwise.map(|(skip, matcher)| Pairwise::new(skip, matcher)),
             eliminator,
-            may_rename: number > 1 && rng.random_ratio(2, 3),
+            may_change_generators: number > 1 && rng.random_ratio(2, 3),
             shakes_early: number > 1 && rng.random_ratio(1, 3),
             rng,
             polishes: true,
@@ -77,13 +91,13 @@ impl<'a> Run<'a> {
 
     pub fn finish(self) -> Simplified {
         let cap = self.cap();
-        let mut stats = self.search.index.stats;
+        let mut stats = self.replacer.index.stats;
         stats += self.pairwise.map(|pairwise| pairwise.stats).unwrap_or_default();
         Simplified::new(self.input, self.options, self.state, stats, cap)
     }
 
     pub fn work(&self) -> u64 {
-        self.search.index.work
+        self.replacer.index.work
     }
 
     /// Alternates searches and eliminations until neither is possible.
@@ -98,7 +112,7 @@ impl<'a> Run<'a> {
             if self.shakes_early {
                 self.shake();
             }
-            while self.may_rename && self.change_generators() {
+            while self.may_change_generators && self.change_generators() {
                 self.settle();
             }
             self.monitor.report(self.state.size());
@@ -124,7 +138,7 @@ impl<'a> Run<'a> {
             }
             match &mut self.pairwise {
                 Some(pairwise) => pairwise.replace_substrings(&mut self.state, self.monitor),
-                None => self.search.pass(&mut self.state, self.monitor),
+                None => self.replacer.pass(&mut self.state, self.monitor),
             }
         }
     }
@@ -134,7 +148,7 @@ impl<'a> Run<'a> {
         if self.pairwise.is_some() {
             return;
         }
-        self.search.exchange_halves(&mut self.state, self.monitor, &mut self.rng);
+        self.replacer.exchange_halves(&mut self.state, self.monitor, &mut self.rng);
         self.settle();
     }
 
@@ -181,13 +195,15 @@ impl<'a> Run<'a> {
     /// Shakes while that pays, and keeps the best; returns whether that is an improvement.
     fn polish(&mut self) -> bool {
         let (start, mut best, mut failures) = (self.state.size(), self.state.checkpoint(), 0);
-        while failures < PATIENCE && self.polish_work <= FREE_POLISH.max(self.work() / 4) {
+        while failures < PATIENCE
+            && self.polish_work <= FREE_POLISH.max(self.work() / POLISH_FRACTION)
+        {
             let work = self.work();
             self.shake();
             failures += 1;
             self.polish_work += self.work() - work;
             let size = self.state.size();
-            if (size.generators, size.length + size.length / 100)
+            if (size.generators, size.length + size.length / LEAST_GAIN_FRACTION)
                 < (best.size.generators, best.size.length)
             {
                 failures = 0;

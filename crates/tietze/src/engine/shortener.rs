@@ -1,8 +1,12 @@
-//! Shortens words that are not relators, as Dehn's algorithm does.
+//! Shortens words that are not relators, such as the images of generators, as Dehn's algorithm does.
+//!
+//! With the relator `abcde`, the word `xabcy` becomes `xEDy`. Unlike a relator, such a word is not cyclic:
+//! a match that wrapped round its end would give a conjugate instead of the same element. The index only
+//! knows cyclic words, so the word is padded with a letter that matches nothing.
 
 use super::index::Query;
-use super::search::Search;
-use super::short::eliminate_short;
+use super::replacer::Replacer;
+use super::short_eliminations::eliminate_short;
 use super::state::{Role, State};
 use crate::presentation::Presentation;
 use crate::word::{Letter, Word};
@@ -12,7 +16,7 @@ const MAX_ROUNDS: usize = 32;
 
 pub(crate) struct Shortener {
     state: State,
-    search: Search,
+    replacer: Replacer,
     /// A letter that is in no relator.
     padding: Letter,
 }
@@ -21,13 +25,13 @@ impl Shortener {
     pub fn new(presentation: &Presentation) -> Self {
         let mut padded = presentation.clone();
         padded.generators.push(String::new());
-        let (mut state, mut search) = (State::new(&padded, false), Search::new());
+        let (mut state, mut replacer) = (State::new(&padded, false), Replacer::new());
         (0..padded.generators.len()).for_each(|generator| state.set_role(generator, Role::Kept));
         eliminate_short(&mut state);
         for id in state.live_relators() {
-            search.index.insert(&state, id);
+            replacer.index.insert(&state, id);
         }
-        Self { state, search, padding: Letter::new(presentation.generators.len()) }
+        Self { state, replacer, padding: Letter::new(presentation.generators.len()) }
     }
 
     /// The same element of the group, not merely a conjugate.
@@ -38,7 +42,7 @@ impl Shortener {
             let len = word.len();
             word.resize(2 * len, self.padding);
             let query = Query::all(&word, usize::MAX);
-            let matches = self.search.shortening(&self.state, query);
+            let matches = self.replacer.shortening(&self.state, query);
             word = self.state.rewritten(&word, &matches);
             word.truncate(word.len() - len);
             if matches.is_empty() {

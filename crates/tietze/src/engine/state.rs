@@ -1,5 +1,15 @@
-//! A presentation while it is being simplified: relators, occurrence lists and the moves so far.
-//! It presents the same group after every call, so work can stop at any time.
+//! A presentation while it is being simplified: its relators, where each generator occurs, and the moves
+//! so far. It presents the same group after every move, so work can stop at any time.
+//!
+//! Generators and relators keep their indices for good. A relator that is gone is an empty word.
+//!
+//! Every change of a relator goes through [`State::set`]. That keeps the counts of occurrences right,
+//! gives the relator a new *version*, and puts it on the worklists. So other parts need not be told of a
+//! change: they drain a worklist, or compare the version of what they have cached. Even a roll-back
+//! gives new versions, so a cache can never mistake one word for another.
+//!
+//! An *involution* is a generator whose square is a relator. That square is not listed. Instead `A` is
+//! written as `a`, and `aa` cancels, so `< a, b | aa, abAb >` is held as the one relator `abab`.
 
 use super::substitution::residue;
 use super::worklist::Worklist;
@@ -17,20 +27,24 @@ pub(crate) enum Role {
     Eliminated,
 }
 
+/// A shorter list of holders is not worth weeding.
+const MIN_WEEDED_HOLDERS: usize = 16;
+
 #[derive(Default)]
 struct Generator {
     role: Role,
     occurrences: usize,
     /// Every relator that has the generator, and perhaps some that no longer do.
     holders: Vec<u32>,
-    /// The last version given to a relator in which the generator was seen.
+    /// The clock when [`State::set`] last met the generator, so that it is handled once for each call.
     seen: u64,
 }
 
 impl Generator {
     /// Weeds the list whenever it would have to grow, which keeps it short at a constant cost.
     fn add_holder(&mut self, id: usize, relators: &[Word]) {
-        if self.holders.len() >= 16 && self.holders.len() == self.holders.capacity() {
+        if self.holders.len() >= MIN_WEEDED_HOLDERS && self.holders.len() == self.holders.capacity()
+        {
             self.holders
                 .retain(|&id| relators.get(id as usize).is_some_and(|word| !word.is_empty()));
             self.holders.sort_unstable();
@@ -169,7 +183,7 @@ impl State {
 
     /// Stores a freely reduced word that is conjugate to the relator's new value.
     pub fn set(&mut self, id: usize, word: Word) {
-        let word = self.alphabet.close(word);
+        let word = self.alphabet.reduce_cyclically(word);
         self.clock += 1;
         self.versions[id] = self.clock;
         for letter in &self.relators[id] {
@@ -282,7 +296,8 @@ impl State {
         }
     }
 
-    /// A replacement is the insertion, just before the match, of the pattern's inverse.
+    /// The replacements as a certificate states them. Inserting the pattern's inverse just before a
+    /// match cancels the match, and leaves the inverse of the rest.
     fn insertions(&self, target: usize, matches: &[Match]) -> Vec<Insertion> {
         let text = self.relator(target);
         let origin = least_rotation(text);
@@ -315,7 +330,7 @@ impl State {
         }
     }
 
-    /// The moves made since `fork`.
+    /// The present state and the moves made since `fork`, to come back to after trying another way.
     pub fn branch(&self, fork: &Checkpoint) -> Branch {
         Branch {
             end: self.checkpoint(),

@@ -1,8 +1,11 @@
 //! The order of work in one simplification, and how much each part may take.
 //!
-//! The full engine takes a presentation down until it is small. From that *fork* it is finished
-//! twice: greedily, and by the search in [`small`]. The better result is then polished, for as long
-//! as its size suggests there is something to gain.
+//! The full engine descends until the presentation is small. From that *fork* it is finished twice:
+//! greedily, and by the search in [`small`]. The better result is kept. If that has more relators than
+//! generators, a local search then [explores](explore) around it.
+//!
+//! An *everyday* presentation is one that is short and small from the start. It is its own fork, and
+//! skips most of the greedy work.
 
 use super::explore::{Budget, explore, retry};
 use super::run::Run;
@@ -17,10 +20,9 @@ const RETRIES: Budget = Budget { work: 2_000_000, patience: 20 };
 /// twice would only double the time.
 const MAX_RELATORS_PER_GENERATOR: usize = 3;
 
-/// A search may take as long again as usual for each time that this much work came before it...
+/// An everyday presentation that was hard to finish greedily earns a longer search. Its budget is
+/// multiplied by a *scale*, which rises by one for each so much work done before, up to a limit.
 const WORK_PER_SCALE: u64 = 200_000;
-
-/// ...up to this many times the usual in all.
 const MAX_SCALE: u64 = 4;
 
 /// Redundant relators are what a local search gains most from. It gets this much work for each
@@ -30,7 +32,7 @@ const EXPLORATION: Budget = Budget { work: 1_000_000, patience: 100 };
 const RESTART_EXPLORATION: Budget = Budget { work: 10_000_000, patience: 400 };
 
 /// After a large input, the local search may also take this fraction of the work so far.
-const POLISH_FRACTION: u64 = 4;
+const EXPLORATION_FRACTION: u64 = 4;
 
 fn is_short(state: &State) -> bool {
     state.size().length < SHORT
@@ -42,42 +44,42 @@ fn can_fork(state: &State) -> bool {
     is_short(state) || is_lean && size.length < small::MAX_LENGTH || small::fits(state)
 }
 
-/// What a run does by default, and with new generators if it `may_rename`.
-pub(super) fn standard(run: &mut Run, may_rename: bool) {
+/// What a run does by default, and with new generators if it `may_change_generators`.
+pub(super) fn standard(run: &mut Run, may_change_generators: bool) {
     let is_everyday = is_short(&run.state) && small::fits(&run.state);
     if !is_everyday {
         run.descend_until(can_fork);
     }
     if can_fork(&run.state) {
-        finish_twice(run, may_rename, is_everyday);
+        finish_twice(run, may_change_generators, is_everyday);
     }
-    run.may_rename = may_rename;
+    run.may_change_generators = may_change_generators;
     if is_everyday {
-        return polish(run, 0);
+        return explore_if_redundant(run, 0);
     }
-    if may_rename {
+    if may_change_generators {
         run.descend();
     }
     if is_short(&run.state) {
-        polish(run, run.work() / POLISH_FRACTION);
-        search(run);
+        explore_if_redundant(run, run.work() / EXPLORATION_FRACTION);
+        search_and_settle(run);
     }
 }
 
 /// What each restart of `Options::effort` does.
 pub(super) fn restart(run: &mut Run) {
     run.descend();
-    run.may_rename = true;
+    run.may_change_generators = true;
     run.descend();
     explore(run, RESTART_EXPLORATION);
-    search(run);
+    search_and_settle(run);
 }
 
 /// Takes `run` from where it is to the better of two ends. An everyday presentation is left mostly
 /// to the search, so its greedy end is a quick one, unless the relators grow long.
-fn finish_twice(run: &mut Run, may_rename: bool, is_everyday: bool) {
+fn finish_twice(run: &mut Run, may_change_generators: bool, is_everyday: bool) {
     let (fork, cap) = (run.state.checkpoint(), run.cap());
-    run.may_rename = false;
+    run.may_change_generators = false;
     if is_everyday {
         run.hurry();
         run.descend_until(|state| !is_short(state));
@@ -89,14 +91,14 @@ fn finish_twice(run: &mut Run, may_rename: bool, is_everyday: bool) {
         if is_short(&run.state) {
             retry(run, RETRIES);
         }
-        if may_rename {
-            run.may_rename = true;
+        if may_change_generators {
+            run.may_change_generators = true;
             run.descend();
         }
     }
     let (greedy, rank) = (run.state.branch(&fork), small::rank(&run.state));
     run.state.roll_back(&fork);
-    run.may_rename = may_rename;
+    run.may_change_generators = may_change_generators;
     run.reshuffle();
     if !small::fits(&run.state) {
         run.descend_until(small::fits);
@@ -110,13 +112,13 @@ fn finish_twice(run: &mut Run, may_rename: bool, is_everyday: bool) {
     }
 }
 
-fn search(run: &mut Run) {
+fn search_and_settle(run: &mut Run) {
     small::search(run, run.cap(), MAX_SCALE);
     run.settle();
 }
 
 /// Makes a local search with `extra` work beyond the usual, if there are redundant relators.
-fn polish(run: &mut Run, extra: u64) {
+fn explore_if_redundant(run: &mut Run, extra: u64) {
     let size = run.state.size();
     let redundancy = size.length * size.relators.saturating_sub(size.generators);
     if redundancy > 0 && is_short(&run.state) {

@@ -2,7 +2,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::index::Query;
-use super::search::Search;
+use super::replacer::Replacer;
 use super::state::State;
 use super::*;
 use crate::testing::{MATCHERS, all_words, random_relator, shortened};
@@ -17,7 +17,7 @@ fn index_finds(alphabet: &Alphabet, pattern: &[Letter], texts: &[Word]) -> Vec<b
     let mut state =
         State::new(&presentation(alphabet.involutions.len(), vec![pattern.to_vec()]), false);
     state.alphabet = alphabet.clone();
-    let mut search = Search::new();
+    let mut search = Replacer::new();
     search.index.insert(&state, 0);
     texts.iter().map(|text| !search.shortening(&state, Query::all(text, 1)).is_empty()).collect()
 }
@@ -276,7 +276,7 @@ fn a_disguise_of_any_length_comes_off() {
                 _ if x == old.inverse() => vec![other.inverse(), x],
                 _ => vec![x],
             };
-            word = alphabet.close(alphabet.reduced(word.iter().flat_map(image)));
+            word = alphabet.reduce_cyclically(alphabet.reduced(word.iter().flat_map(image)));
         }
         let options = Options { new_generators: true, ..Options::default() };
         assert_eq!(

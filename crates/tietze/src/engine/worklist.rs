@@ -9,7 +9,7 @@ pub(crate) struct Worklist {
 
 impl Worklist {
     pub fn add(&mut self, index: usize) {
-        if !std::mem::replace(slot(&mut self.listed, index), true) {
+        if !std::mem::replace(entry_at(&mut self.listed, index), true) {
             self.waiting.push(index);
         }
     }
@@ -25,7 +25,7 @@ impl Worklist {
 }
 
 /// The entry at `index` of a table that grows on demand.
-pub(crate) fn slot<T: Default>(table: &mut Vec<T>, index: usize) -> &mut T {
+pub(crate) fn entry_at<T: Default>(table: &mut Vec<T>, index: usize) -> &mut T {
     if index >= table.len() {
         table.resize_with(index + 1, T::default);
     }

@@ -15,6 +15,8 @@ const HARMLESS: &str = "subgroupgenerators generators subgroupname groupname enu
 
 /// Short forms that are no start of a long one, or are too short to be told from others.
 const HARMLESS_SHORT: &str = "sg sr sc st ct rt cy pr wo no oo ti";
+
+/// The fewest letters to which a command may be cut.
 const SHORTEST_CUT: usize = 3;
 
 /// Reads the commands that define the group, and passes over those known to leave it alone.

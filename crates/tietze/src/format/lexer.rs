@@ -12,6 +12,12 @@ const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 /// GAP breaks long lines with this, even inside a name.
 const CONTINUATION: &str = "\\\n";
 
+/// How many characters of a token a message shows.
+const MAX_QUOTED: usize = 40;
+
+/// A number stops growing here. Ten times this and a digit still fit an `i64`.
+const SATURATION: u64 = 1 << 59;
+
 /// LaTeX is recognised within this many bytes.
 const LATEX_REACH: usize = 1024;
 
@@ -109,8 +115,8 @@ impl<'a> Token<'a> {
 /// The start of `text` in backquotes, safe to print.
 pub(super) fn quote(text: &str) -> String {
     let safe = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.into() };
-    let shown: String = text.chars().take(40).map(safe).collect();
-    format!("`{shown}{}`", if text.chars().nth(40).is_some() { "..." } else { "" })
+    let shown: String = text.chars().take(MAX_QUOTED).map(safe).collect();
+    format!("`{shown}{}`", if text.chars().nth(MAX_QUOTED).is_some() { "..." } else { "" })
 }
 
 #[derive(Clone, Copy)]
@@ -173,6 +179,7 @@ impl<'a> Lexer<'a> {
                 self.at += c.len_utf8();
                 gap = gap.max(if c == '\n' { Gap::Line } else { Gap::Space });
             } else if matches!(c, '\u{200b}' | '\u{2060}' | '\u{feff}' | '\u{ad}') {
+                // These are invisible, and come with text that is copied from a page.
                 self.at += c.len_utf8();
             } else if c == '#' || c == '%' || self.skip("//") {
                 self.at += self.rest().find('\n').unwrap_or(self.rest().len());
@@ -323,5 +330,5 @@ impl<'a> Lexer<'a> {
 
 /// The number with these decimal digits, saturating where it still fits an `i64`.
 pub(super) fn value(digits: impl Iterator<Item = u32>) -> u64 {
-    digits.fold(0, |value, digit| (value.min(1 << 59) * 10) + u64::from(digit))
+    digits.fold(0, |value, digit| (value.min(SATURATION) * 10) + u64::from(digit))
 }

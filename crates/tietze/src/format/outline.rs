@@ -1,6 +1,14 @@
 //! Telling a list from a commutator.
 //!
-//! `[u, v]` can be either. It is a list if GAP, Magma, SymPy or Sage would print it so.
+//! `[u, v]` can be either. It is a list if GAP, Magma, SymPy or Sage would print it so. That shows in its
+//! *outline*: the brackets, the blanks and the kinds of item, without reading any word.
+//!
+//! | Text | Is | Because |
+//! |---|---|---|
+//! | `[ a^2, b^3 ]` | a list | GAP and Magma put a blank after the bracket |
+//! | `[a**2, b**3]` | a list | the powers are Python's |
+//! | `[a,b]` | a commutator | it has only names, and no blank after the bracket |
+//! | `[a^2, b^3]` | refused | it has no sign of either |
 
 use std::ops::Range;
 

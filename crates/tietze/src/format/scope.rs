@@ -1,4 +1,9 @@
-//! The generators' names, and the reading of names run together, such as `aB2` or `x12X3`.
+//! The generators' names, and the reading of names that are run together, such as `aB2` or `x12X3`.
+//!
+//! Taking the longest name first would go wrong: with the generators `a`, `ab` and `bc`, the word `abc` is
+//! `a*bc`. So [`Scope::split`] works out, for each prefix, whether it splits into generators in no way,
+//! in one, or in several. Only a word with exactly one split is accepted. With `a`, `b` and `ab`, the word
+//! `aba` has two, and is refused.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -12,6 +17,9 @@ use crate::word::{Letter, Word};
 
 /// The longest name that is recognised when run together with others.
 pub(super) const LONGEST_PIECE: usize = 64;
+
+/// How many generators an error lists.
+const LISTED_NAMES: usize = 6;
 
 #[derive(Default)]
 pub(super) struct Scope {
@@ -32,7 +40,7 @@ pub(super) struct Scope {
 
 /// One way to read a name up to some byte: the last piece, and whether there are other ways.
 #[derive(Clone, Copy)]
-struct Reading {
+struct Split {
     start: usize,
     piece: (Letter, u64),
     is_ambiguous: bool,
@@ -68,7 +76,9 @@ impl Scope {
         if count > MAX_GENERATORS as u64 {
             return Self::too_many(span);
         }
-        (first..first + count)
+        // The last number may be `u64::MAX`, so `first + count` could overflow.
+        (0..count)
+            .map(|place| first + place)
             .try_for_each(|n| self.declare(&format!("{prefix}{n}"), span.clone()).map(drop))
     }
 
@@ -140,14 +150,14 @@ impl Scope {
 
     /// Splits `name`, which stands at `span`, into letters with exponents, in the only way there is.
     pub fn split(&self, name: &str, span: Range<usize>) -> Result<Vec<(Letter, u64)>> {
-        let mut readings: Vec<Option<Reading>> = vec![None; name.len() + 1];
+        let mut splits: Vec<Option<Split>> = vec![None; name.len() + 1];
         let mut reached = 0;
         for (start, _) in name.char_indices() {
-            if start > 0 && readings[start].is_none() {
+            if start > 0 && splits[start].is_none() {
                 continue;
             }
             reached = start;
-            let is_ambiguous = readings[start].is_some_and(|reading| reading.is_ambiguous);
+            let is_ambiguous = splits[start].is_some_and(|split| split.is_ambiguous);
             for end in start + 1..=name.len().min(start + self.longest.min(LONGEST_PIECE)) {
                 let Some(letter) = name.get(start..end).and_then(|piece| self.spelled(piece))
                 else {
@@ -156,19 +166,19 @@ impl Scope {
                 let digits = name[end..].chars().map_while(|c| c.to_digit(10));
                 let count = if self.has_digits { 0 } else { digits.clone().count() };
                 let piece = (letter, if count == 0 { 1 } else { value(digits) });
-                let is_ambiguous = is_ambiguous || readings[end + count].is_some();
-                readings[end + count] = Some(Reading { start, piece, is_ambiguous });
+                let is_ambiguous = is_ambiguous || splits[end + count].is_some();
+                splits[end + count] = Some(Split { start, piece, is_ambiguous });
             }
         }
-        match readings[name.len()] {
+        match splits[name.len()] {
             None => self.unknown(name, reached, span),
-            Some(Reading { is_ambiguous: true, .. }) => {
+            Some(Split { is_ambiguous: true, .. }) => {
                 let cause = "splits into generators in more than one way; put `*` between them";
                 fail(span, format!("{} is ambiguous: it {cause}", quote(name)))
             }
             last => {
-                let backwards = std::iter::successors(last, |reading| readings[reading.start]);
-                let mut pieces: Vec<_> = backwards.map(|reading| reading.piece).collect();
+                let backwards = std::iter::successors(last, |split| splits[split.start]);
+                let mut pieces: Vec<_> = backwards.map(|split| split.piece).collect();
                 pieces.reverse();
                 Ok(pieces)
             }
@@ -179,10 +189,11 @@ impl Scope {
     pub fn unknown<T>(&self, name: &str, reached: usize, span: Range<usize>) -> Result<T> {
         let is_letter = |c: char| c.is_alphabetic();
         let start = name[..name.ceil_char_boundary(reached + 1)].rfind(is_letter).unwrap_or(0);
-        let shown = self.names.iter().take(6).map(String::as_str).collect::<Vec<_>>().join(", ");
+        let shown =
+            self.names.iter().take(LISTED_NAMES).map(String::as_str).collect::<Vec<_>>().join(", ");
         let known = match self.names.len() {
             0 => "none is declared".to_owned(),
-            1..=6 => format!("the generators are {shown}"),
+            1..=LISTED_NAMES => format!("the generators are {shown}"),
             count => format!("the {count} generators are {shown}, ..."),
         };
         if start == 0 {

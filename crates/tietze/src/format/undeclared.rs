@@ -2,6 +2,10 @@
 //!
 //! `ab2` may be one generator, as GAP prints it; `a` times `b2`, as SnapPy would mean it; or `a*b^2`,
 //! as for `ParseRelators`. The rest of the text usually shows which. If it does not, it is refused.
+//!
+//! Two questions are asked in turn. Is each name one generator? In `[ ab^2, ab*cd ]` it is, since a
+//! system that prints `*` would print it between all factors. If not, are digits exponents? In
+//! `a2, (ab)5` they are, since the 5 can be nothing else.
 
 use std::collections::BTreeSet;
 use std::ops::Range;

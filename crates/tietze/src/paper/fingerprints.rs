@@ -1,5 +1,9 @@
-//! Karp-Rabin matching: the fingerprints of a pattern's shortest useful substrings, kept in a hash
-//! table or in a Bloom filter.
+//! Karp-Rabin matching, with a hash table or a Bloom filter.
+//!
+//! Every useful match starts with a useful match of the least length. For `abcde` that is 3, so the
+//! fingerprints of `abc`, `bcd`, `cde`, `dea` and `eab` are stored, and those of the inverse. A window of
+//! that length rolls over the text, and each fingerprint is looked up. Each hit is confirmed letter by
+//! letter, so a collision costs only time.
 
 use std::cell::OnceCell;
 use std::sync::LazyLock;
@@ -9,6 +13,7 @@ use rustc_hash::FxHashMap;
 
 use super::brute::{Pattern, Seed};
 use crate::Stats;
+use crate::hashing::spread;
 use crate::word::{Letter, rotation};
 
 static FINGERPRINT: LazyLock<Fingerprint> = LazyLock::new(|| Fingerprint::seeded(0));
@@ -111,7 +116,7 @@ impl Bloom {
 
 /// A word and a bit in each table, from disjoint parts of the mixed fingerprint.
 fn addresses(hash: u64) -> impl Iterator<Item = (usize, u64)> {
-    let mixed = hash.wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let mixed = spread(hash);
     let address = move |table| (mixed << (table * BLOOM_BITS) >> (64 - BLOOM_BITS)) as usize;
     (0..64 / BLOOM_BITS).map(address).map(|address| (address / 64, 1 << (address % 64)))
 }

@@ -163,7 +163,7 @@ mod tests {
             let alphabet =
                 Alphabet { involutions: (0..rng.random_range(2..6)).map(|g| g == 1).collect() };
             let pattern = random_relator(&mut rng, &alphabet, 30).repeat(rng.random_range(1..3));
-            let pattern = alphabet.close(alphabet.reduced(pattern));
+            let pattern = alphabet.reduce_cyclically(alphabet.reduced(pattern));
             if pattern.is_empty() {
                 continue;
             }
@@ -171,10 +171,11 @@ mod tests {
                 let side = if rng.random() { alphabet.invert(&pattern) } else { pattern.clone() };
                 let part = rotation(&side, rng.random_range(0..side.len())).take(planted);
                 let word = alphabet.reduced(part.chain(random_relator(&mut rng, &alphabet, 60)));
-                alphabet.close(rotation(&word, rng.random_range(0..=word.len())).collect())
+                alphabet
+                    .reduce_cyclically(rotation(&word, rng.random_range(0..=word.len())).collect())
             };
             let texts = [0, 1, 2].map(|more| pattern.len() / 2 + more).map(text);
-            let texts = texts.map(|text| alphabet.close(alphabet.reduced(text)));
+            let texts = texts.map(|text| alphabet.reduce_cyclically(alphabet.reduced(text)));
             check(&alphabet, &pattern, &texts, &mut Stats::default());
         }
     }

@@ -1,5 +1,10 @@
-//! Substring replacement as in Havas and Lian, "A New Problem in String Searching": a skip level
-//! picks the pairs of relators to compare, and a match level compares them.
+//! Substring replacement as in Havas and Lian, "A New Problem in String Searching".
+//!
+//! Relators are compared in pairs, the shorter as the *pattern* and the longer as the *text*. A match is
+//! *useful* if it covers more than half of the pattern, since replacing it then shortens the text. The
+//! [skip level](skip) picks the pairs to compare, and the [match level](matcher) compares them.
+//!
+//! docs/papers.md lists where this departs from the paper.
 
 mod automaton;
 mod brute;
@@ -12,7 +17,7 @@ pub use matcher::Matcher;
 pub use skip::Skip;
 
 use crate::engine::state::State;
-use crate::engine::worklist::slot;
+use crate::engine::worklist::entry_at;
 use crate::{Monitor, Stats};
 use matcher::Prepared;
 use signature::Signature;
@@ -75,7 +80,7 @@ impl Relators for MatchLevel<'_> {
             (version, Prepared::new(self.matcher, alphabet, pattern, word, self.stats))
         });
         let signature = || {
-            let cached = slot(self.signatures, text);
+            let cached = entry_at(self.signatures, text);
             if cached.0 != state.version(text) {
                 *cached = (state.version(text), Signature::of(alphabet, state.relator(text)));
             }

@@ -1,6 +1,14 @@
-//! Harrison signatures: one bit for each pair of neighbouring letters. A pair and its inverse have
-//! the same bit, so all rotations and inverses of a relator have one signature.
+//! Harrison signatures, which rule out most pairs of relators without reading the text.
+//!
+//! Each pair of neighbouring letters is hashed to one of 128 bits, and a relator's signature has the bits
+//! of all its pairs. A pair and its inverse have the same bit, so all rotations and inverses of a relator
+//! have one signature.
+//!
+//! A useful match of `abcde` has three letters, and so two successive pairs, such as `ab` and `bc`. If the
+//! text's signature lacks one bit of every two successive pairs, there is no match. Pairs can share a
+//! bit, so a signature that fits proves nothing.
 
+use crate::hashing::spread;
 use crate::word::{Alphabet, Letter, rotation};
 
 #[derive(Clone, Copy, Default)]
@@ -40,6 +48,6 @@ impl Trail {
 fn pair_bits(alphabet: &Alphabet, word: &[Letter]) -> impl Iterator<Item = u8> {
     word.iter().zip(rotation(word, 1)).map(|(&x, y)| {
         let (x, y) = (x, y).min((alphabet.inverse(y), alphabet.inverse(x)));
-        ((x.symbol() << 32 | y.symbol()).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 57) as u8
+        (spread(x.symbol() << u32::BITS | y.symbol()) >> (u64::BITS - u128::BITS.ilog2())) as u8
     })
 }

@@ -178,7 +178,7 @@ impl Draft {
             let backwards = rotated(pattern, found.pattern_start).rev();
             backwards.take(rest).for_each(|x| out.push(involutions.inverse(x)));
         }
-        let word = out.close();
+        let word = out.reduce_cyclically();
         let relator = &mut self.relators[target];
         if word.len() > relator.len() {
             relator.start = self.letters.len() as u32;
@@ -222,7 +222,7 @@ impl Draft {
             let start = spare.len();
             let mut out = Reducer { letters: spare, start, involutions: self.involutions };
             old.iter().for_each(|&letter| image(&mut out, letter));
-            let new = out.close();
+            let new = out.reduce_cyclically();
             if spare[new.clone()] != *old {
                 relator.changed = self.clock;
             }
@@ -267,7 +267,7 @@ impl Reducer<'_> {
     }
 
     /// Where the cyclically reduced word stands.
-    fn close(mut self) -> std::ops::Range<usize> {
+    fn reduce_cyclically(mut self) -> std::ops::Range<usize> {
         while self.letters.len() >= self.start + 2 && self.cancels(self.letters[self.start]) {
             self.letters.pop();
             self.start += 1;

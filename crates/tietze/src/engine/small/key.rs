@@ -1,22 +1,30 @@
 //! A hash by which the search knows a presentation that it has seen in another form.
+//!
+//! `< a, b | aab, bbb >` and `< a, b | BBB, aba >` are the same for the search. A canonical form would
+//! take too long, so the hash is built only from sums, which ignore order. Each generator gets a label
+//! from the relators that it occurs in. Each relator sums its triples of neighbouring letters, in a way
+//! that reads the same backwards, and the key sums the relators.
+//!
+//! Different presentations may share a key. That only loses a starting point.
 
 use super::draft::Draft;
 use super::letters::{Code, MAX_SLOTS, slot_of};
+use crate::hashing::spread;
 
-/// Spreads the bits of `x`, so that sums of results seldom collide.
+/// Makes every bit depend on all bits of `x`, so that sums of results seldom collide.
 fn mix(x: u64) -> u64 {
-    let x = x.wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let x = spread(x);
     let x = (x ^ x >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     x ^ x >> 32
 }
 
 /// The same for drafts that differ only in the order, rotation or direction of relators, and, if
-/// `may_rename`, in the names and signs of generators. A collision only loses a starting point.
-pub(super) fn key(draft: &Draft, may_rename: bool) -> u64 {
+/// `may_change_generators`, in the names and signs of generators.
+pub(super) fn key(draft: &Draft, may_change_generators: bool) -> u64 {
     // A generator is known by the lengths of the relators that it occurs in.
     let mut labels = [0_u64; MAX_SLOTS];
     for (slot, generator) in draft.generators.iter().enumerate() {
-        let name = generator.origin.filter(|_| !may_rename).map_or(0, |index| index + 1);
+        let name = generator.origin.filter(|_| !may_change_generators).map_or(0, |index| index + 1);
         labels[slot] = mix(2 * u64::from(name) + u64::from(draft.involutions.has(slot)));
     }
     for word in draft.words() {

@@ -16,14 +16,14 @@ const MAX_CHANGED: usize = 3;
 /// The chance that halves are exchanged after each new generator.
 const EXCHANGE_AFTER_ADDING: f64 = 0.7;
 
-/// Up to one half is exchanged for every so many letters.
+/// A kick makes one exchange of halves, and up to one more for every so many letters.
 const LETTERS_PER_EXCHANGE: usize = 8;
 
 /// Of so many random products of two relators, the shortest is taken.
 const PRODUCTS: usize = 14;
 const WORK_PER_PRODUCT: usize = 20;
 
-/// How much chance may raise the cost of the elimination after a product.
+/// The noise in choosing the elimination after a product. See [`Walker::elimination`].
 const NOISE: f32 = 0.5;
 
 type Kick = fn(&mut Walker);
@@ -36,7 +36,7 @@ impl Walker {
             (4, Self::add_generators),
             (2 * has_pairs, Self::exchange_halves),
             (3 * has_pairs, Self::multiply_relators),
-            (2 * u32::from(self.may_rename), Self::change_generators),
+            (2 * u32::from(self.may_change_generators), Self::change_generators),
         ];
         let mut draw = self.rng.random_range(0..kicks.iter().map(|(weight, _)| weight).sum());
         for (weight, kick) in kicks {
@@ -80,7 +80,7 @@ impl Walker {
                 }
             }
         }
-        let role = if self.may_rename { Role::Ordinary } else { Role::Unwanted };
+        let role = if self.may_change_generators { Role::Ordinary } else { Role::Unwanted };
         let new = self.draft.generators.iter_mut().filter(|generator| generator.origin.is_none());
         new.for_each(|generator| generator.role = role);
     }
@@ -128,7 +128,8 @@ impl Walker {
         let count = self.draft.relators.len();
         self.step(Step::Replace { target, found });
         if self.draft.relators.len() == count {
-            // The others get their turn first, or the step would just be undone.
+            // The product is marked as searched, so that it shortens other relators before any
+            // shortens it, which would just undo the step.
             self.draft.relators[target].searched = self.draft.clock;
             self.settle();
             if let Some(step) = self.elimination(NOISE) {

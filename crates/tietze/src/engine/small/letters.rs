@@ -6,8 +6,8 @@ pub(super) type Code = u8;
 /// One bit for each code.
 pub(super) type LetterSet = u128;
 
-pub(super) const MAX_LETTERS: usize = LetterSet::BITS as usize;
-pub(super) const MAX_SLOTS: usize = MAX_LETTERS / 2;
+pub(super) const MAX_CODES: usize = LetterSet::BITS as usize;
+pub(super) const MAX_SLOTS: usize = MAX_CODES / 2;
 
 pub(super) fn slot_of(letter: Code) -> usize {
     usize::from(letter / 2)

@@ -1,9 +1,11 @@
 //! Common substrings of short relators, found with one machine word for each letter.
 //!
-//! Bit `i` of a letter's mask says that the text has that letter at `i`. In `abab`, the mask of `a`
-//! has the bits 0 and 2. Shifting and intersecting the masks of a few letters then finds all places
-//! of an *anchor*, a short substring of a pattern, at once. Anchors are so close together that every
-//! match of the wanted length contains one. A longer text is taken in blocks.
+//! Bit `i` of a letter's mask says that the text has that letter at `i`. In `abab`, the mask of `a` has
+//! the bits 0 and 2, and that of `b` the bits 1 and 3. So `mask(a) & mask(b) >> 1` has the bits 0 and 2:
+//! all places of `ab` at once. A longer text is taken in blocks.
+//!
+//! That is done for each *anchor*, a short substring of a pattern, and each hit is extended. As in the
+//! full engine's index, anchors are so close together that every match of the wanted length contains one.
 
 use super::draft::Draft;
 use super::letters::{Code, Involutions};
@@ -18,13 +20,17 @@ const BLOCK: usize = u64::BITS as usize - MAX_ANCHOR;
 /// its letters. That can miss a match, which the full engine then finds.
 const LONG_MATCH: usize = 24;
 
-pub(super) struct Matcher {
+/// The work that is counted for trying an anchor and for extending a hit, beside their letters.
+const ANCHOR_WORK: u64 = 2;
+const HIT_WORK: u64 = 8;
+
+pub(super) struct MaskMatcher {
     masks: [u64; 1 << Code::BITS],
     /// Letters read, roughly.
     pub work: u64,
 }
 
-impl Matcher {
+impl MaskMatcher {
     pub fn new() -> Self {
         Self { masks: [0; _], work: 0 }
     }
@@ -75,14 +81,14 @@ impl Matcher {
                 backwards =
                     backwards >> 1 & self.masks[usize::from(pair.involutions.inverse(letter))];
             }
-            self.work += len as u64 + 2;
+            self.work += len as u64 + ANCHOR_WORK;
             let sides =
                 [(false, forwards, start), (true, backwards & places, word.len() - start - len)];
             for (inverted, mut hits, start) in sides {
                 while hits != 0 {
                     let hit = hits.trailing_zeros() as usize;
                     let found = pair.extend(inverted, start, block + hit, len);
-                    self.work += 8 + found.len as u64;
+                    self.work += HIT_WORK + found.len as u64;
                     if found.len >= wanted {
                         visit(found);
                     }

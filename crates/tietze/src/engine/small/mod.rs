@@ -1,12 +1,13 @@
 //! A search among the many ways to finish a small presentation.
 //!
-//! Which generator goes first decides much of the result, and no rule predicts it. So the search
-//! makes hundreds of randomised *dives*. Each starts at a presentation that an earlier dive passed,
-//! takes a random step, and then eliminates greedily. Short presentations are tried most.
+//! Which generator goes first decides much of the result, and no rule predicts it. So the search makes
+//! hundreds of randomised *dives*. Each starts at a presentation that an earlier dive passed, takes a
+//! random step, and then eliminates greedily. [`search`](mod@search) chooses the starts, [`kicks`] has the
+//! random steps, and a [`Walker`] goes downhill.
 //!
-//! The dives work on a [`Draft`], a copy with a byte for each letter and no index. Only the steps to
-//! the best result are replayed on the [`State`], which checks them. So a fault in this module could
-//! lose a good result, but could not change the group.
+//! The dives work on a [`Draft`], a copy with a byte for each letter and no index. Only the steps to the
+//! best result are [replayed](mod@replay) on the [`State`], where each is checked against the real relators.
+//! So a fault in the search could lose a good result, or panic, but could not change the group.
 
 mod draft;
 mod key;
@@ -31,7 +32,7 @@ use replay::replay;
 use search::{Rank, Search};
 use walker::Walker;
 
-/// A search compares all pairs of relators, and replaces one match at a time.
+/// A search compares all pairs of relators, and replaces one match at a time, so it needs these limits.
 const MAX_RELATORS: usize = 200;
 pub(super) const MAX_LENGTH: usize = 5000;
 
@@ -69,23 +70,25 @@ pub(super) fn search(run: &mut Run, cap: usize, scale: u64) {
     let (mut draft, length) = (Draft::of(&run.state, &slots), run.state.size().length);
     let cap = cap.min(MAX_GROWTH + length).max(length);
     let rng = ChaCha8Rng::seed_from_u64(run.rng.random());
-    let walker = Walker::new(draft.clone(), rng, run.may_rename, cap);
+    let walker = Walker::new(draft.clone(), rng, run.may_change_generators, cap);
     let steps = Search::new(walker).run(scale, run.monitor);
     replay(&mut run.state, &mut draft, steps);
 }
 
 /// A walker on `state` that may change generators, for a quick job without a search.
-fn renamer(state: &State, cap: usize, max_work: u64) -> Option<Walker> {
+fn generator_changer(state: &State, cap: usize, max_work: u64) -> Option<Walker> {
     let draft = Draft::of(state, &slots(state)?);
     let mut walker = Walker::new(draft, ChaCha8Rng::seed_from_u64(0), true, cap);
     walker.max_work = max_work;
     Some(walker)
 }
 
-/// Makes Whitehead moves while they shorten a presentation of any length on few generators. Returns
-/// whether they gained enough to be worth another round, which a letter at a time is not.
+/// Makes Whitehead moves while they shorten the presentation, which may have any length but must have
+/// few generators. Returns whether they gained enough to be worth another round.
 pub(super) fn minimise(state: &mut State) -> bool {
-    let Some(mut walker) = renamer(state, usize::MAX, MINIMISING_WORK) else { return false };
+    let Some(mut walker) = generator_changer(state, usize::MAX, MINIMISING_WORK) else {
+        return false;
+    };
     let (mut draft, before) = (walker.draft.clone(), state.size().length);
     let is_shorter = walker.minimise();
     let least_gain = if walker.work() < MINIMISING_WORK { 0 } else { before / LEAST_GAIN_FRACTION };
@@ -97,7 +100,7 @@ pub(super) fn minimise(state: &mut State) -> bool {
 /// can go within `cap`. There is no answer for too many generators.
 pub(super) fn gains_by_new_generators(state: &State, cap: usize) -> Option<bool> {
     let cap = cap.min(MAX_GROWTH);
-    let mut walker = renamer(state, cap, TESTING_WORK)?;
+    let mut walker = generator_changer(state, cap, TESTING_WORK)?;
     let is_shorter = walker.shortening_move().is_some();
     Some(is_shorter || walker.eliminate_primitive() && walker.draft.size().length <= cap)
 }

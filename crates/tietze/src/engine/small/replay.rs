@@ -1,11 +1,18 @@
-//! Repeats the steps of a search as moves on the full state, which records and checks them.
+//! Repeats the steps of a search as moves on the full state, which records them.
+//!
+//! A step names relators by their places in the draft, and those change as relators vanish. So the draft
+//! makes each step again beside the state, and its `origin` fields give the state's indices.
+//!
+//! Nothing that the draft says is trusted: before each move, the state's own relators must allow it.
 
 use super::draft::{Draft, Step};
 use super::letters::{Code, code_of, has, slot_of};
 use super::whitehead::Automorphism;
-use crate::engine::long::eliminate;
+use crate::engine::long_eliminations::eliminate;
 use crate::engine::state::{Match, State};
 use crate::word::{Letter, Word, least_rotation};
+
+const IS_A_COPY: &str = "a draft is a copy of the state";
 
 /// Makes `steps` on both `state` and `draft`, which is a copy of it.
 pub(super) fn replay(state: &mut State, draft: &mut Draft, steps: impl IntoIterator<Item = Step>) {
@@ -15,9 +22,12 @@ pub(super) fn replay(state: &mut State, draft: &mut Draft, steps: impl IntoItera
         match step {
             Step::Replace { target, found } => replace(state, draft, target, found),
             Step::Eliminate { slot, relator } => {
-                eliminate(state, &[(index(draft, slot), id(relator))])
+                let (generator, id) = (index(draft, slot), id(relator));
+                let occurrences = state.relator(id).iter().filter(|x| x.generator() == generator);
+                assert_eq!(occurrences.count(), 1, "{IS_A_COPY}");
+                eliminate(state, &[(generator, id)])
             }
-            Step::Involution { relator } => state.declare_involution(id(relator)),
+            Step::Involution { relator } => declare_involution(state, id(relator)),
             Step::Whitehead(automorphism) => substitute(state, draft, automorphism),
             Step::Define { pair } => {
                 let (generator, id) = state.define(pair.map(|x| letter(draft, x)).to_vec());
@@ -40,6 +50,11 @@ fn letter(draft: &Draft, code: Code) -> Letter {
     if code & 1 == 1 { letter.inverse() } else { letter }
 }
 
+fn declare_involution(state: &mut State, id: usize) {
+    assert!(matches!(state.relator(id), [x, y] if x == y), "{IS_A_COPY}");
+    state.declare_involution(id);
+}
+
 fn replace(state: &mut State, draft: &Draft, target: usize, found: Match) {
     // The two hold the same cyclic word, but may have cut it at different places.
     let locate = |relator: usize| {
@@ -57,7 +72,7 @@ fn replace(state: &mut State, draft: &Draft, target: usize, found: Match) {
         text_start: (found.text_start + text_turn) % text_len,
         ..found
     };
-    assert!(state.confirms(state.relator(text), &found), "a draft is a copy of the state");
+    assert!(state.confirms(state.relator(text), &found), "{IS_A_COPY}");
     state.replace(text, &[found]);
 }
 
@@ -77,7 +92,7 @@ fn substitute(state: &mut State, draft: &mut Draft, automorphism: Automorphism) 
         let (new, relator) = state.define(value);
         eliminate(state, &[(old, relator)]);
         if draft.involutions.has(slot) {
-            state.declare_involution(relator);
+            declare_involution(state, relator);
         }
         draft.generators[slot].origin = Some(new as u32);
     }

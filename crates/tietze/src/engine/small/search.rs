@@ -1,4 +1,12 @@
 //! Chooses where the next dive starts, and when to stop.
+//!
+//! The presentations that dives have passed form a tree. Each node holds the steps from its parent, so the
+//! path from the root to the best node is the answer. A dive ends when it is stuck, or reaches a
+//! presentation that is already known by its [`key()`].
+//!
+//! Nodes with equally many generators form a *level*. A dive starts at a random level, more often a low
+//! one, and there at the shortest node. But each dive from a node makes it count as longer: after 14
+//! dives, a node of 20 letters ties with a fresh one of 40. So no node gets all the attention.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -11,7 +19,7 @@ use super::key::key;
 use super::walker::Walker;
 use crate::Monitor;
 use crate::engine::state::Role;
-use crate::engine::worklist::slot;
+use crate::engine::worklist::entry_at;
 use crate::presentation::Size;
 
 /// The most work that a search does. A unit takes a few nanoseconds.
@@ -31,9 +39,12 @@ const MAX_REPEATS: u64 = 100;
 /// What it takes to start a dive, and to keep a node, beside reading letters.
 const DIVE_WORK: usize = 100;
 const NODE_WORK: usize = 200;
+/// What it takes, for each letter, to find out whether a draft is known.
+const KEY_WORK: usize = 3;
 
-/// The chance that a dive starts at any level, and else that it starts one more above the lowest.
+/// The chance that a dive's level is drawn uniformly.
 const ANY_LEVEL: f64 = 0.25;
+/// Otherwise it starts at the level of the best result, and moves up by one with this chance each time.
 const ONE_LEVEL_UP: f64 = 0.5;
 
 /// A node counts as twice as long after this many dives from it.
@@ -45,8 +56,8 @@ const KICK: f64 = 0.5;
 /// The chance that the first elimination of a dive takes any relator that can be made a generator.
 const PRIMITIVE_FIRST: f64 = 0.3;
 
-/// How much chance may raise the cost of an elimination: the first after new generators came in,
-/// any other first of a dive, and the rest.
+/// The cost of each elimination is multiplied by a random factor of up to 1 plus the noise. These are
+/// for the first after a kick that added generators, for any other first of a dive, and for the rest.
 const NOISE_AFTER_KICK: f32 = 20.0;
 const FIRST_NOISE: f32 = 4.0;
 const LATER_NOISE: f32 = 0.5;
@@ -145,8 +156,12 @@ impl Search {
         walker.spend(DIVE_WORK);
         let generators = node.draft.generators.len();
         if from == ROOT {
-            // A disguise comes off more cleanly before any substring is replaced.
-            if walker.may_rename && generators <= 2 * MAX_MINIMISED && walker.rng.random() {
+            // If the generators were merely changed for worse ones, Whitehead moves undo that more
+            // cleanly before any substring is replaced.
+            if walker.may_change_generators
+                && generators <= 2 * MAX_MINIMISED
+                && walker.rng.random()
+            {
                 walker.minimise();
             }
             walker.shorten();
@@ -155,7 +170,7 @@ impl Search {
             }
         } else if node.is_dead_end || walker.rng.random_bool(KICK) {
             walker.kick();
-            if walker.may_rename && walker.draft.generators.len() > generators {
+            if walker.may_change_generators && walker.draft.generators.len() > generators {
                 eliminate_boldly(walker, NOISE_AFTER_KICK);
             }
         } else {
@@ -169,8 +184,8 @@ impl Search {
         loop {
             self.walker.shorten();
             let generators = &self.walker.draft.generators;
-            let has_temporary =
-                !self.walker.may_rename && generators.iter().any(|it| it.origin.is_none());
+            let has_temporary = !self.walker.may_change_generators
+                && generators.iter().any(|it| it.origin.is_none());
             let (count, is_kept) = (generators.len(), generators.len() <= top && !has_temporary);
             if is_kept {
                 if count <= MAX_MINIMISED {
@@ -181,7 +196,8 @@ impl Search {
             }
             if !self.walker.eliminate(LATER_NOISE) {
                 self.nodes[parent].is_dead_end |= is_kept;
-                let may_minimise = self.walker.may_rename && is_kept && count > MAX_MINIMISED;
+                let may_minimise =
+                    self.walker.may_change_generators && is_kept && count > MAX_MINIMISED;
                 if !may_minimise || !self.walker.minimise() {
                     return;
                 }
@@ -193,14 +209,16 @@ impl Search {
     fn keep(&mut self, parent: usize) -> Option<usize> {
         let walker = &mut self.walker;
         let (rank, number) = (rank(&walker.draft), self.nodes.len());
-        walker.spend(3 * rank.1.length);
-        if rank.1.length > walker.cap || !self.seen.insert(key(&walker.draft, walker.may_rename)) {
+        walker.spend(KEY_WORK * rank.1.length);
+        if rank.1.length > walker.cap
+            || !self.seen.insert(key(&walker.draft, walker.may_change_generators))
+        {
             return None;
         }
         walker.spend(NODE_WORK);
         let (draft, steps) = (walker.draft.clone(), walker.steps.drain(..).collect());
         let node = Node { draft, parent, steps, dives: 0, is_dead_end: false };
-        slot(&mut self.levels, rank.1.generators).push(Reverse((priority(&node), number)));
+        entry_at(&mut self.levels, rank.1.generators).push(Reverse((priority(&node), number)));
         self.nodes.push(node);
         self.best = self.best.min((rank, number));
         Some(number)
@@ -209,7 +227,8 @@ impl Search {
 
 /// Makes an elimination that need not be the cheapest, if there is any.
 fn eliminate_boldly(walker: &mut Walker, noise: f32) {
-    let is_primitive_first = walker.may_rename && walker.rng.random_bool(PRIMITIVE_FIRST);
+    let is_primitive_first =
+        walker.may_change_generators && walker.rng.random_bool(PRIMITIVE_FIRST);
     if !is_primitive_first || !walker.eliminate_primitive() {
         walker.eliminate(noise);
     }

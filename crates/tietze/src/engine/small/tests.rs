@@ -3,7 +3,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::draft::{Draft, Step};
 use super::letters::{LetterSet, both_letters, code_of};
-use super::matching::Matcher;
+use super::matching::MaskMatcher;
 use super::walker::Walker;
 use super::whitehead::{Automorphism, Graph};
 use crate::Presentation;
@@ -28,7 +28,7 @@ fn length_after(draft: &Draft, step: Step) -> usize {
 /// Whether the matcher finds a useful match. Each one must save what it is said to.
 fn finds(alphabet: &Alphabet, pattern: &Word, text: &Word) -> bool {
     let (draft, mut is_found) = (draft(alphabet, vec![pattern.clone(), text.clone()]), false);
-    Matcher::new().scan(&draft, 1, &[0], 1, |found, gain| {
+    MaskMatcher::new().scan(&draft, 1, &[0], 1, |found, gain| {
         assert!(
             length_after(&draft, Step::Replace { target: 1, found }) + gain <= draft.size().length
         );

@@ -5,7 +5,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::draft::{Draft, Step};
 use super::letters::{Code, MAX_SLOTS, code_of, members, slot_of};
-use super::matching::Matcher;
+use super::matching::MaskMatcher;
 use super::whitehead::{Automorphism, Graph};
 use crate::engine::state::{Match, Role};
 
@@ -21,12 +21,13 @@ pub(super) struct Walker {
     pub steps: Vec<Step>,
     pub rng: ChaCha8Rng,
     /// Whether the result may have generators that the start does not.
-    pub may_rename: bool,
+    pub may_change_generators: bool,
     /// The most letters that a presentation worth keeping has.
     pub cap: usize,
     /// Once this much work is done, relators are left as they are.
     pub max_work: u64,
-    pub matcher: Matcher,
+    pub matcher: MaskMatcher,
+    /// The relators that [`best_match`](Self::best_match) looks for.
     pub patterns: Vec<usize>,
     graph: Graph,
     /// One relator, while it is tried for a generator.
@@ -36,14 +37,14 @@ pub(super) struct Walker {
 }
 
 impl Walker {
-    pub fn new(draft: Draft, rng: ChaCha8Rng, may_rename: bool, cap: usize) -> Self {
+    pub fn new(draft: Draft, rng: ChaCha8Rng, may_change_generators: bool, cap: usize) -> Self {
         let (steps, patterns, graph, lone, spare) = Default::default();
-        let (matcher, work, max_work) = (Matcher::new(), 0, u64::MAX);
+        let (matcher, work, max_work) = (MaskMatcher::new(), 0, u64::MAX);
         Self {
             draft,
             steps,
             rng,
-            may_rename,
+            may_change_generators,
             cap,
             max_work,
             matcher,
@@ -55,7 +56,8 @@ impl Walker {
         }
     }
 
-    /// Letters read, roughly: a measure of time that is the same on every machine.
+    /// Letters read, roughly: a measure of time that is the same on every machine. It decides when a
+    /// search stops, so a change to what any step adds can change results.
     pub fn work(&self) -> u64 {
         self.work + self.matcher.work + self.graph.work
     }
@@ -161,7 +163,7 @@ impl Walker {
     /// Shortens in both ways, until neither helps.
     pub fn settle(&mut self) {
         self.shorten();
-        while self.may_rename && self.minimise() {
+        while self.may_change_generators && self.minimise() {
             let before = self.steps.len();
             self.shorten();
             if self.steps.len() == before {
@@ -177,7 +179,7 @@ impl Walker {
                 self.step(step);
                 true
             }
-            None => self.may_rename && self.eliminate_primitive(),
+            None => self.may_change_generators && self.eliminate_primitive(),
         }
     }
 
@@ -207,15 +209,15 @@ impl Walker {
         best.map(|(_, step)| step)
     }
 
-    /// Finds a relator that other generators would make one of themselves, changes to those, and
-    /// eliminates it. Returns whether a generator went.
+    /// Changes generators until one occurs just once in some relator, and eliminates it. `ababa` has
+    /// no such generator, but with `t = ab` it is `tttB`. Returns whether a generator went.
     pub fn eliminate_primitive(&mut self) -> bool {
         let count = self.draft.relators.len();
         let first = self.rng.random_range(0..count.max(1));
         let mut order = (first..count).chain(0..first);
-        let Some((relator, moves, slot)) = order
-            .find_map(|relator| self.unravel(relator).map(|(moves, slot)| (relator, moves, slot)))
-        else {
+        let Some((relator, moves, slot)) = order.find_map(|relator| {
+            self.isolate_generator(relator).map(|(moves, slot)| (relator, moves, slot))
+        }) else {
             return false;
         };
         for automorphism in moves {
@@ -233,7 +235,7 @@ impl Walker {
     }
 
     /// Whitehead moves after which a generator occurs once in `relator`, and that generator.
-    fn unravel(&mut self, relator: usize) -> Option<(Vec<Automorphism>, usize)> {
+    fn isolate_generator(&mut self, relator: usize) -> Option<(Vec<Automorphism>, usize)> {
         let (kept, mut moves) = (self.draft.kept(), Vec::new());
         self.lone.copy_relator(&self.draft, relator);
         while self.work() < self.max_work {

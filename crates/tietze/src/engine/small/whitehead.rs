@@ -7,11 +7,25 @@
 //! The Whitehead graph has a vertex for each letter, and an edge from `x` to `y^-1` wherever `y`
 //! follows `x`. After a move there is one `m` for each edge that leaves the set or `m` for a vertex
 //! outside, and all other letters are as many as before. So the best move for `m` is a minimum cut
-//! between `m` and `m^-1`. Whitehead showed that if no move shortens the words, no automorphism of
-//! the free group does. The cut is from Roig, Ventura and Weil, "On the complexity of the Whitehead
-//! minimization problem".
+//! between `m` and `m^-1`.
+//!
+//! The cyclic word `ababa` has two edges from `a` to `b^-1`, two from `b` to `a^-1`, and one from `a`
+//! to `a^-1`. Only that last one leaves `{a, b^-1}`. So the move above leaves one `b` of the two.
+//!
+//! The cut is found as a maximum flow, by shortest augmenting paths. If the flow fills all edges at
+//! `m`, no cut is smaller than those, and no move by `m` helps.
+//!
+//! If no move shortens the words, no automorphism of the free group does (J. H. C. Whitehead, "On
+//! equivalent sets of elements in a free group"). The cut is from Roig, Ventura and Weil, "On the
+//! complexity of the Whitehead minimization problem".
 
-use super::letters::{Code, Involutions, LetterSet, MAX_LETTERS, members};
+use super::letters::{Code, Involutions, LetterSet, MAX_CODES, members};
+
+/// Clearing or copying so many weights counts as one unit of work.
+const WEIGHTS_PER_WORK: usize = 8;
+/// The work of visiting a vertex while looking for a path, and while flooding.
+const PATH_WORK: u64 = 4;
+const FLOOD_WORK: u64 = 2;
 
 /// Puts `multiplier` after each of `letters`.
 #[derive(Clone, Copy, Debug)]
@@ -62,7 +76,7 @@ impl Graph {
             }
             self.work += word.len() as u64;
         }
-        self.work += (vertices * vertices / 8) as u64;
+        self.work += (vertices * vertices / WEIGHTS_PER_WORK) as u64;
     }
 
     /// The best move by `multiplier` that leaves the `fixed` letters alone, if it shortens the
@@ -71,8 +85,8 @@ impl Graph {
         let (source, sinks) = (usize::from(multiplier), sinks(multiplier, fixed));
         self.spare.clone_from(&self.weights);
         self.open.clone_from(&self.neighbours);
-        self.work += (self.weights.len() / 8) as u64;
-        let mut parents = [0; MAX_LETTERS];
+        self.work += (self.weights.len() / WEIGHTS_PER_WORK) as u64;
+        let mut parents = [0; MAX_CODES];
         while self.open[source] != 0 {
             let (mut reached, mut frontier): (LetterSet, LetterSet) = (1 << source, 1 << source);
             while frontier != 0 && reached & sinks == 0 {
@@ -81,7 +95,7 @@ impl Graph {
                     let new = self.open[vertex] & !reached;
                     members(new).for_each(|child| parents[child] = vertex as Code);
                     reached |= new;
-                    self.work += 4;
+                    self.work += PATH_WORK;
                 }
                 frontier = reached & !before;
             }
@@ -94,7 +108,7 @@ impl Graph {
     }
 
     /// Sends as much as fits along the path that `parents` leads back from `sink`.
-    fn augment(&mut self, source: usize, sink: usize, parents: &[Code; MAX_LETTERS]) {
+    fn augment(&mut self, source: usize, sink: usize, parents: &[Code; MAX_CODES]) {
         let edge = |to: usize| (to != source).then(|| (usize::from(parents[to]), to));
         let path = || std::iter::successors(edge(sink), |&(from, _)| edge(from));
         let room = path().map(|(from, to)| self.spare[from * self.vertices + to]).min();
@@ -129,7 +143,7 @@ impl Graph {
             frontier = next & !reached & !(1 << barrier);
             reached |= frontier;
         }
-        self.work += 2 * u64::from(reached.count_ones());
+        self.work += FLOOD_WORK * u64::from(reached.count_ones());
         reached
     }
 }

@@ -15,6 +15,11 @@ const READINGS: &[(Syntax, &str, &str)] = &[
     (Syntax::Plain, "G = ⟨a,\u{a0}b ∣ a², b^{3}, (a·b)⁵⟩.", TRIANGLE),
     (Syntax::Plain, "<a|a^−2, a⁻¹², a^(-3), a^0>", "< a | a^-2, a^-12, a^-3, 1 >"),
     (Syntax::Plain, "< | >", "< | >"),
+    (
+        Syntax::Plain,
+        "< x18446744073709551614, ..., x18446744073709551615 | >",
+        "< x18446744073709551614, x18446744073709551615 | >",
+    ),
     (Syntax::Plain, "< a : a^2 >", "< a | a^2 >"),
     (Syntax::Sage, "[]", "< | >"),
     (Syntax::Plain, "<a|> # free", "< a | >"),

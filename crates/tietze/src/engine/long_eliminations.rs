@@ -1,5 +1,11 @@
 //! Long eliminations: a generator that occurs once in some relator is replaced by the rest of it.
-//! A heap holds the generators by how much that would lengthen the presentation.
+//!
+//! If that relator has `len` letters, each other occurrence grows by `len - 2`, and the relator itself
+//! goes. Eliminating `c` by `Cab`, where `c` occurs 5 times elsewhere, adds 5 * 1 - 3 = 2 letters before
+//! any cancel. A [`Ranking`] keeps the generators in a heap by this *growth*.
+//!
+//! Its heaps are lazy. A change pushes a new entry and leaves the old one, which is recognised and
+//! dropped when it comes to the top. So an update takes time for what changed, and not for all relators.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -8,7 +14,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::state::{Role, State};
 use super::substitution::{Value, residue, substitute};
-use super::worklist::slot;
+use super::worklist::entry_at;
+
+/// A heap of candidates is rebuilt once it has this many entries for each generator.
+const MAX_ENTRIES_PER_GENERATOR: usize = 4;
+
+/// A batch ends once it has passed over this many candidates for each that it took.
+const MAX_CLASHES_PER_MEMBER: usize = 4;
 
 /// A possible elimination. The least is the best.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -50,8 +62,11 @@ pub(crate) struct Ranking {
     /// For unwanted generators, and for ordinary ones. Outdated entries are dropped when they
     /// surface, here and in `definers`.
     heaps: [BinaryHeap<Reverse<Candidate>>; 2],
+    /// For each generator, its best elimination. An entry of `heaps` that differs is outdated.
     current: Vec<Option<Candidate>>,
+    /// For each generator, the relators that have it once, shortest first.
     definers: Vec<BinaryHeap<Definer>>,
+    /// For counting the generators of one relator. All zero between uses.
     tally: Vec<u32>,
     /// Orders equally good candidates. With 0, later generators go first.
     pub shuffle: u64,
@@ -67,23 +82,23 @@ impl Ranking {
     pub fn refresh(&mut self, state: &mut State) {
         for id in state.unranked.take() {
             let word = state.relator(id);
-            word.iter().for_each(|letter| *slot(&mut self.tally, letter.generator()) += 1);
+            word.iter().for_each(|letter| *entry_at(&mut self.tally, letter.generator()) += 1);
             for generator in word.iter().map(|letter| letter.generator()) {
                 if std::mem::take(&mut self.tally[generator]) == 1 {
                     let definer = (word.len() as u32, id as u32, state.version(id));
-                    slot(&mut self.definers, generator).push(Reverse(definer));
+                    entry_at(&mut self.definers, generator).push(Reverse(definer));
                 }
             }
         }
         for generator in state.recounted.take() {
             let best = self.best_for(state, generator);
-            if std::mem::replace(slot(&mut self.current, generator), best) != best {
+            if std::mem::replace(entry_at(&mut self.current, generator), best) != best {
                 best.into_iter()
                     .for_each(|best| self.heaps[best.role as usize].push(Reverse(best)));
             }
         }
         let heap = &mut self.heaps[Role::Ordinary as usize];
-        if heap.len() > 4 * self.current.len() {
+        if heap.len() > MAX_ENTRIES_PER_GENERATOR * self.current.len() {
             let ordinary = self.current.iter().flatten().filter(|best| best.role == Role::Ordinary);
             *heap = ordinary.copied().map(Reverse).collect();
         }
@@ -94,6 +109,7 @@ impl Ranking {
             self.definers.get_mut(generator).filter(|_| state.role(generator) < Role::Kept)?;
         let is_current =
             |&Reverse((_, id, version)): &Definer| state.version(id as usize) == version;
+        // At most one definer for each occurrence is current, so past this most are outdated.
         if definers.len() > 2 * state.occurrences(generator) + 2 {
             definers.retain(is_current);
         }
@@ -127,7 +143,7 @@ impl Ranking {
             |candidate: Candidate| state.alphabet.is_involution(candidate.generator);
         let most = if is_involution(first) { 1 } else { most };
         while batch.len() < most
-            && clashing.len() <= 4 * batch.len()
+            && clashing.len() <= MAX_CLASHES_PER_MEMBER * batch.len()
             && let Some(candidate) =
                 self.peek(Role::Ordinary).filter(|next| next.growth == first.growth)
         {
@@ -180,7 +196,8 @@ pub(crate) fn length_after(state: &State, (generator, relator): (usize, usize)) 
             true => Some(residue(alphabet, generator, value.word())),
             false => substitute(alphabet, old, |other| (other == generator).then_some(&value)),
         };
-        length = length + new.map_or(old.len(), |new| alphabet.close(new).len()) - old.len();
+        length =
+            length + new.map_or(old.len(), |new| alphabet.reduce_cyclically(new).len()) - old.len();
     }
     length
 }

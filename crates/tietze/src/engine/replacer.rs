@@ -1,4 +1,17 @@
-//! Substring replacement through the index, driven by the queue of changed relators.
+//! Replacing substrings through the [`Index`], until no relator can shorten another.
+//!
+//! A pair of relators needs searching only if one of them has changed. So a pass has two halves:
+//!
+//! 1. Each changed relator, from the shortest up, is shortened by all patterns in the index, and then
+//!    goes into the index itself.
+//! 2. The longer relators are swept for those new patterns only. One that changes waits for the next pass.
+//!
+//! The second half need not sweep every relator. More than half of `abcd` always includes `a` or the
+//! opposite letter `c`. So only the relators that have one of those two generators are due, and the
+//! rarest such pair is chosen.
+//!
+//! The invariant between passes: two relators that are not in [`State::unsearched`] have no match that
+//! shortens either. When that list is empty, the work is done.
 
 use std::collections::BTreeMap;
 
@@ -6,10 +19,17 @@ use rand::Rng;
 
 use super::index::{Classes, Index, Query};
 use super::state::{Match, State};
-use super::worklist::slot;
+use super::worklist::entry_at;
 use crate::Monitor;
 
-pub(crate) struct Search {
+/// Finding the due texts through the lists of holders may take this many visits for each letter of
+/// the presentation. Beyond that, it is quicker to sweep all relators.
+const MAX_VISITS_PER_LETTER: usize = 4;
+
+/// An exchange of halves gives each match a random score below this. One that scores 0 is left out.
+const RANDOM_SCORES: u64 = 4;
+
+pub(crate) struct Replacer {
     pub index: Index,
     /// For each relator, the count of insertions into the index when it was inserted.
     inserted_at: Vec<u64>,
@@ -18,13 +38,12 @@ pub(crate) struct Search {
     due: Vec<Classes>,
 }
 
-impl Search {
+impl Replacer {
     pub fn new() -> Self {
         Self { index: Index::new(), inserted_at: Vec::new(), insertions: 0, due: Vec::new() }
     }
 
-    /// Shortens the changed relators by all others, and then all others by them. When no relator
-    /// is left in the queue, no useful match is left.
+    /// Shortens the changed relators by all others, and then all others by them.
     pub fn pass(&mut self, state: &mut State, monitor: &Monitor) {
         self.index.stats.passes += 1;
         let mut changed = state.unsearched.take();
@@ -40,7 +59,7 @@ impl Search {
             if !state.relator(id).is_empty() {
                 self.index.insert(state, id);
                 self.insertions += 1;
-                *slot(&mut self.inserted_at, id) = self.insertions;
+                *entry_at(&mut self.inserted_at, id) = self.insertions;
             }
         }
         state.unsearched.take();
@@ -59,7 +78,7 @@ impl Search {
     fn texts_for(&mut self, state: &State, patterns: &[usize]) -> Vec<usize> {
         let mut texts = Vec::new();
         let mut mark = |text: usize, class: usize| {
-            let due = slot(&mut self.due, text);
+            let due = entry_at(&mut self.due, text);
             texts.extend((*due == 0).then_some(text));
             *due |= 1 << class;
         };
@@ -69,7 +88,7 @@ impl Search {
             |text, pattern_len, time| len(text) > pattern_len && self.inserted_at[text] < time;
         let pairs: Vec<[usize; 2]> = patterns.iter().map(|&id| rare_pair(state, id)).collect();
         let visits: usize = pairs.iter().flatten().map(|&g| state.holders(g).len()).sum();
-        if visits <= 4 * state.size().length {
+        if visits <= MAX_VISITS_PER_LETTER * state.size().length {
             for (&pattern, pair) in patterns.iter().zip(pairs) {
                 let (class, time) = (self.index.class_of(len(pattern)), self.inserted_at[pattern]);
                 let holders = pair.into_iter().flat_map(|generator| state.holders(generator));
@@ -79,7 +98,7 @@ impl Search {
             }
             return texts;
         }
-        // The occurrence lists are so long that it is quicker to sweep everything.
+        // For each class: its shortest new pattern, and when its last was inserted.
         let mut latest = BTreeMap::new();
         for &pattern in patterns {
             let entry = latest.entry(self.index.class_of(len(pattern))).or_insert((usize::MAX, 0));
@@ -117,7 +136,7 @@ impl Search {
         let classes = even.fold(0, |classes, class| classes | 1 << class);
         for id in texts.into_iter().take_while(|_| classes != 0 && !monitor.is_stopped()) {
             let query = Query { classes, ..Query::all(state.relator(id), id) };
-            let matches = self.select(state, query, |_, _| rng.random_range(0..4));
+            let matches = self.select(state, query, |_, _| rng.random_range(0..RANDOM_SCORES));
             self.apply(state, id, &matches);
         }
     }
@@ -134,7 +153,8 @@ impl Search {
         true
     }
 
-    /// Disjoint, confirmed matches with a high total `score`, in the order of the text.
+    /// Disjoint, confirmed matches with a high total `score`, in the order of the text. The choice is
+    /// greedy: a match drives out those that it overlaps if it scores more than they do together.
     fn select(
         &mut self,
         state: &State,

@@ -1,5 +1,11 @@
-//! Short eliminations. Relators of one or two letters merge generators in a signed union-find, so
-//! that a relator is rewritten once however many of its generators go.
+//! Short eliminations: those by relators of one or two letters, which never lengthen anything.
+//!
+//! A presentation of a subgroup can have thousands, and rewriting the relators after each would be
+//! quadratic. So they are first gathered in a union-find whose links have signs. The relators `aB` and
+//! `bc` give `a = b` and `b = C`. Then each other relator is rewritten once, with `C` for both.
+//!
+//! Each short relator is read through the links so far before it adds one. So a link always joins two
+//! roots, or a root and the identity, and there are no cycles.
 
 use rustc_hash::FxHashMap;
 
@@ -11,10 +17,10 @@ pub(crate) fn eliminate_short(state: &mut State) -> usize {
     let before = state.size().generators;
     while !state.short.is_empty() {
         let ids = state.short.take();
-        let mut classes = Classes::default();
-        ids.iter().for_each(|&id| classes.merge_by(state, id));
-        for id in state.distinct_holders(classes.parents.keys().copied()) {
-            let word = classes.rewritten(state, id);
+        let mut merges = Merges::default();
+        ids.iter().for_each(|&id| merges.merge_by(state, id));
+        for id in state.distinct_holders(merges.parents.keys().copied()) {
+            let word = merges.rewritten(state, id);
             if word != state.relator(id) {
                 state.set(id, word);
             }
@@ -29,14 +35,14 @@ pub(crate) fn eliminate_short(state: &mut State) -> usize {
 }
 
 #[derive(Default)]
-struct Classes {
+struct Merges {
     /// What each eliminated generator equals: a letter, or the identity.
     parents: FxHashMap<usize, Option<Letter>>,
     /// Occurrences that each root has gained from the generators below it.
     gained: FxHashMap<usize, usize>,
 }
 
-impl Classes {
+impl Merges {
     fn parent(&self, letter: Letter) -> Option<Option<Letter>> {
         let parent = self.parents.get(&letter.generator())?;
         Some(parent.map(|parent| if letter.is_inverse() { parent.inverse() } else { parent }))
@@ -73,10 +79,10 @@ impl Classes {
         if state.relator(id).len() > 2 {
             return;
         }
-        let worth = |classes: &Self, letter: Letter| {
+        let worth = |merges: &Self, letter: Letter| {
             let generator = letter.generator();
             let is_involution = state.alphabet.is_involution(generator);
-            let weight = classes.weight(state, generator);
+            let weight = merges.weight(state, generator);
             (state.role(generator), is_involution, weight, std::cmp::Reverse(generator))
         };
         let (lost, other) = match self.rewritten(state, id)[..] {
