@@ -1,7 +1,7 @@
 //! Text to syntax trees and back.
 //!
-//! [`lexer`] makes tokens, [`directives`] replaces constants among them, and a recursive descent builds
-//! the [`ast`]. Its state is in [`parser`], and its rules are in [`procedures`], [`statements`] and
+//! [`lexer`] makes tokens, [`mod@directives`] replaces constants among them, and a recursive descent
+//! builds the [`ast`]. Its state is in [`parser`], and its rules are in [`procedures`], [`statements`] and
 //! [`expressions`]. [`printer`] turns a tree into text again, after [`invert`](mod@invert) if the inverse
 //! is wanted.
 //!
@@ -52,7 +52,7 @@ pub fn invert(source: &str) -> Result<String, Box<Diagnostic>> {
     inverted_where(source, |_| true)
 }
 
-/// Like [`invert`], but leaves `main` as it is, as `jana -i` does.
+/// Like [`invert()`], but leaves `main` as it is, as `jana -i` does.
 pub fn invert_procedures(source: &str) -> Result<String, Box<Diagnostic>> {
     inverted_where(source, |name| name != "main")
 }
