@@ -1,13 +1,14 @@
 //! Closed forms for the measurement distributions of the quantum subroutines.
 //!
-//! Grover's search treats all marked items alike, and all unmarked ones. So its state stays in a plane,
-//! and one angle describes it. If the marked fraction is sin²θ, each step turns the state by 2θ, and
-//! after j steps a marked item is measured with the chance sin²((2j + 1)θ). With one item marked in
-//! four, θ is 30°: one step finds it for sure, and a second overshoots to a chance of 1/4.
+//! Grover's search treats all marked items alike, and all unmarked ones. So its state stays in a
+//! plane, and one angle describes it. If the marked fraction is sin²θ, each step turns the state by
+//! 2θ, and after j steps a marked item is measured with the chance sin²((2j + 1)θ). With one item
+//! marked in four, θ is 30°: one step finds it for sure, and a second overshoots to a chance of
+//! 1/4.
 //!
 //! A search that does not know θ therefore works in *rounds*. A round draws its number of steps
-//! uniformly below a *limit*, and then measures. The limit grows from round to round up to a *cap*, at
-//! which even a single marked item is found with a constant chance.
+//! uniformly below a *limit*, and then measures. The limit grows from round to round up to a *cap*,
+//! at which even a single marked item is found with a constant chance.
 //!
 //! The tests in `state_vector` hold each form against a plain state vector.
 

@@ -5,17 +5,18 @@
 //! 1. Find the outermost shift of the block at which the text matches the [`Sample`].
 //! 2. Search that shift for a mismatch with the whole pattern, and accept if none is found.
 //!
-//! The invariant is that of the sample: a shift that matches it rules out occurrences nearby, except at
-//! multiples of the period. Blocks are so short that the outermost such shift covers all others.
+//! The invariant is that of the sample: a shift that matches it rules out occurrences nearby,
+//! except at multiples of the period. Blocks are so short that the outermost such shift covers all
+//! others.
 //!
 //! For a periodic pattern that shift gives only the *phase* of any occurrence. Take `abababab` in
 //! `aaaabababab`, with a block of the shifts 0 to 3, and suppose that shift 1 matches the sample.
-//! Occurrences can then start only at odd shifts. In that phase the block's bytes should be `baba`, and
-//! they are `aaaa`. The last that is wrong is byte 2, so the test verifies the first odd shift after it.
-//! That is 3, an occurrence.
+//! Occurrences can then start only at odd shifts. In that phase the block's bytes should be `baba`,
+//! and they are `aaaa`. The last that is wrong is byte 2, so the test verifies the first odd shift
+//! after it. That is 3, an occurrence.
 //!
-//! The test runs in superposition, and its searches can fail. So what the simulator needs is its whole
-//! distribution: each shift that it may accept, with the chance that it does.
+//! The test runs in superposition, and its searches can fail. So what the simulator needs is its
+//! whole distribution: each shift that it may accept, with the chance that it does.
 
 use std::ops::Range;
 
@@ -74,8 +75,8 @@ impl<'a, 'input> BlockTest<'a, 'input> {
             (_, _, (len, side)) => (len, vec![side]),
         };
         let len = len.min(shifts);
-        // If each shift is a block, the blocks' chances already take eight bytes for each shift, and
-        // a whole table would add four more.
+        // If each shift is a block, the blocks' chances already take eight bytes for each shift,
+        // and a whole table would add four more.
         distances.allow_whole_table(len > 1);
         let rare = FALSE_ACCEPTS / shifts.div_ceil(len) as f64;
         let (verifier, votes) = match options.variant {

@@ -1,7 +1,7 @@
 //! Approximate counting (section 7), by the phase estimation of Brassard, Høyer and Tapp.
 //!
-//! Phase estimation measures the angle by which a Grover step turns, and so how many blocks pass their
-//! test. Its resolution is doubled until the outcome is precise enough.
+//! Phase estimation measures the angle by which a Grover step turns, and so how many blocks pass
+//! their test. Its resolution is doubled until the outcome is precise enough.
 //!
 //! A block of a periodic pattern can hold several occurrences. Their total is the sum over k of the
 //! blocks that hold at least k: blocks with 3, 1 and 0 occurrences give 2 + 1 + 1. To keep the cost

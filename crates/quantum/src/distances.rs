@@ -1,14 +1,14 @@
-//! The number of mismatches at a shift. The simulator needs it, since it sets the chance that a search
-//! for a mismatch fails. The simulated algorithm never sees it.
+//! The number of mismatches at a shift. The simulator needs it, since it sets the chance that a
+//! search for a mismatch fails. The simulated algorithm never sees it.
 //!
-//! One shift takes m comparisons, which is best if few are asked for. All shifts at once take a few fast
-//! Fourier transforms. For each letter, write 1 where it stands and 0 elsewhere. The correlation of
-//! pattern and text then counts that letter's agreements at each shift. For `ab` in `abb`, `a` gives
-//! 1, 0 and `b` gives 1, 1. The sums are 2, 1, so the mismatches are 0, 1.
+//! One shift takes m comparisons, which is best if few are asked for. All shifts at once take a few
+//! fast Fourier transforms. For each letter, write 1 where it stands and 0 elsewhere. The
+//! correlation of pattern and text then counts that letter's agreements at each shift. For `ab` in
+//! `abb`, `a` gives 1, 0 and `b` gives 1, 1. The sums are 2, 1, so the mismatches are 0, 1.
 //!
-//! The sums are whole numbers, and the transform's error is far below 1/2, so rounding makes them exact.
-//! Which way is cheaper is not known in advance. So shifts are compared directly until that has cost as
-//! much as the table would, and then the table is made.
+//! The sums are whole numbers, and the transform's error is far below 1/2, so rounding makes them
+//! exact. Which way is cheaper is not known in advance. So shifts are compared directly until that
+//! has cost as much as the table would, and then the table is made.
 
 use std::ops::Range;
 
@@ -20,7 +20,8 @@ const TRANSFORM_COST: u64 = 300;
 /// A table that may not hold all shifts holds a *window* of them, and moves along the text.
 const WINDOWS_IN_A_TEXT: usize = 16;
 const SMALLEST_WINDOW: usize = 1 << 20;
-/// A transform of length L gives L - m + 1 shifts. At this many times m, two thirds of it are of use.
+/// A transform of length L gives L - m + 1 shifts. At this many times m, two thirds of it are of
+/// use.
 const PATTERNS_IN_A_TRANSFORM: usize = 3;
 const SHORTEST_TRANSFORM: usize = 1024;
 

@@ -1,9 +1,9 @@
 //! The searches that are measured as they go, and so stop when they succeed and pay what they used.
 //!
-//! The simulator knows how many items are marked. For each round it draws the number of steps, as the
-//! algorithm would, and then whether the measurement succeeds, from the closed form. With 100 items the
-//! limits are 1, 2, 2, 2, 3, 3, 3, 4 and so on up to the cap of 10. After some rounds at the cap, the
-//! search concludes that nothing is marked. That is its only way to err.
+//! The simulator knows how many items are marked. For each round it draws the number of steps, as
+//! the algorithm would, and then whether the measurement succeeds, from the closed form. With 100
+//! items the limits are 1, 2, 2, 2, 3, 3, 3, 4 and so on up to the cap of 10. After some rounds at
+//! the cap, the search concludes that nothing is marked. That is its only way to err.
 
 use std::iter;
 
@@ -15,8 +15,8 @@ use crate::{Options, Step, Variant};
 
 /// How fast the limit on a round's steps grows, as in Boyer, Brassard, Høyer and Tapp.
 const GROWTH: f64 = 6.0 / 5.0;
-/// What the rounds below the cap take off the chance of a miss, as a factor. Fewer are then needed at
-/// the cap. `a_search_keeps_its_failure_bound_at_every_marked_fraction` checks the whole bound.
+/// What the rounds below the cap take off the chance of a miss, as a factor. Fewer are then needed
+/// at the cap. `a_search_keeps_its_failure_bound_at_every_marked_fraction` checks the whole bound.
 const RAMP_FAILURE: f64 = 0.1;
 
 /// An end of a range.
@@ -40,7 +40,8 @@ pub fn limits(cap: u64, failure: f64) -> impl Iterator<Item = u64> {
     ramp.chain(iter::repeat_n(cap, amplitude::rounds_for(failure / RAMP_FAILURE) as usize))
 }
 
-/// Shares `failure` out among any number of tries. They get 1/2, 1/6, 1/12 and so on, which sum to 1.
+/// Shares `failure` out among any number of tries. They get 1/2, 1/6, 1/12 and so on, which sum to
+/// 1.
 pub fn share(failure: f64, index: usize) -> f64 {
     failure / ((index + 1) as f64 * (index + 2) as f64)
 }

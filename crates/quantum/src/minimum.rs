@@ -3,9 +3,10 @@
 //! The search wants the outermost marked item. It keeps the best so far, and each round is a Grover
 //! search for a marked item beyond that one. The schedule of rounds is fixed in advance.
 //!
-//! All that matters of the search's state is its *rank*: how many marked items lie beyond the best so
-//! far. If the items 2, 5 and 9 are marked and the leftmost is wanted, it starts at rank 3, with nothing
-//! found. A round that measures 5 takes it to rank 1, and one that then measures 2 to rank 0, the answer.
+//! All that matters of the search's state is its *rank*: how many marked items lie beyond the best
+//! so far. If the items 2, 5 and 9 are marked and the leftmost is wanted, it starts at rank 3, with
+//! nothing found. A round that measures 5 takes it to rank 1, and one that then measures 2 to rank
+//! 0, the answer.
 //!
 //! Grover's search treats all marked items alike. So a round at rank r succeeds with a chance that
 //! depends only on r and its limit, and then leads to each lower rank equally often. That makes the

@@ -1,10 +1,11 @@
 //! Preprocessing (sections 5 and 6): Vishkin's deterministic sample, and the period.
 //!
-//! The sample is a few offsets of the pattern, O(log m) of them on average. Wherever the text matches
-//! the pattern at those offsets, most shifts nearby cannot be occurrences.
+//! The sample is a few offsets of the pattern, O(log m) of them on average. Wherever the text
+//! matches the pattern at those offsets, most shifts nearby cannot be occurrences.
 //!
-//! To find it, lay ⌊m/2⌋ copies of the pattern at shifts 0, 1, 2 and so on. Each stage finds a column in
-//! which two surviving copies differ, and keeps the copies that agree there with one of the two:
+//! To find it, lay ⌊m/2⌋ copies of the pattern at shifts 0, 1, 2 and so on. Each stage finds a
+//! column in which two surviving copies differ, and keeps the copies that agree there with one of
+//! the two:
 //!
 //! ```text
 //! column   0 1 2 3 4 5 6 7
@@ -13,13 +14,13 @@
 //! copy 2       b a n a n a
 //! ```
 //!
-//! Copies 0 and 2 differ in column 2. Keeping those with `n` there leaves copy 0, and the sample is the
-//! offset 2. If the text has `n` at j + 2, the pattern cannot start at j + 1 or j + 2, which would put
-//! `a` or `b` there.
+//! Copies 0 and 2 differ in column 2. Keeping those with `n` there leaves copy 0, and the sample is
+//! the offset 2. If the text has `n` at j + 2, the pattern cannot start at j + 1 or j + 2, which
+//! would put `a` or `b` there.
 //!
-//! The invariant: the survivors agree in all chosen columns, and each other copy differs from them in
-//! one. If several survive that no column tells apart, the pattern is periodic, and the distance between
-//! neighbours is its period.
+//! The invariant: the survivors agree in all chosen columns, and each other copy differs from them
+//! in one. If several survive that no column tells apart, the pattern is periodic, and the distance
+//! between neighbours is its period.
 
 use rand::Rng;
 
@@ -27,7 +28,8 @@ use crate::distances::mismatches;
 use crate::machine::{Machine, Side};
 use crate::{Options, Step};
 
-/// The most searches in a stage that share its chance of failure: three for copies, two for columns.
+/// The most searches in a stage that share its chance of failure: three for copies, two for
+/// columns.
 const STAGE_SEARCHES: f64 = 5.0;
 
 /// If the text matches the sample at shift j, the pattern occurs nowhere else from j − `survivor`
@@ -138,7 +140,8 @@ impl Stages<'_> {
         let mut places = (0..first.len()).filter(|&place| first[place] != second[place]);
         let place = places.nth(rng.random_range(0..differing)).expect("they were counted");
         let (column, byte) = (from + place, if rng.random() { first } else { second }[place]);
-        // If a search for an outer copy failed, some survivors may not reach this column. They stay.
+        // If a search for an outer copy failed, some survivors may not reach this column. They
+        // stay.
         let byte_of = |copy| pattern.get(column.checked_sub(copy)?);
         self.survivors.retain(|&copy| byte_of(copy).is_none_or(|&own| own == byte));
         self.columns.push(column);

@@ -1,11 +1,13 @@
 //! Amplitude amplification over the blocks: some occurrence, the leftmost, or all.
 //!
-//! Each block passes its test with some chance, its *weight*. Amplification treats the mean weight as
-//! Grover's search treats the marked fraction, and keeps the passing blocks in proportion. So a round is
-//! simulated by three draws: whether a passing block is measured, which one by weight, and which shift
-//! it proposes. Of two blocks with the weights 0.9 and 0.01, the first is measured 90 times as often.
+//! Each block passes its test with some chance, its *weight*. Amplification treats the mean weight
+//! as Grover's search treats the marked fraction, and keeps the passing blocks in proportion. So a
+//! round is simulated by three draws: whether a passing block is measured, which one by weight, and
+//! which shift it proposes. Of two blocks with the weights 0.9 and 0.01, the first is measured 90
+//! times as often.
 //!
-//! A block without an occurrence can pass, so each measured shift is verified again before it counts.
+//! A block without an occurrence can pass, so each measured shift is verified again before it
+//! counts.
 
 use rand::Rng;
 

@@ -1,7 +1,7 @@
 //! Drawing an index in proportion to its weight, while indices drop out.
 //!
-//! The weights are the leaves of a tree of sums. A draw goes down from the root, and picks each child
-//! in proportion to its sum. A removal mends only the sums above its leaf.
+//! The weights are the leaves of a tree of sums. A draw goes down from the root, and picks each
+//! child in proportion to its sum. A removal mends only the sums above its leaf.
 
 use rand::Rng;
 

@@ -1,11 +1,13 @@
 //! The isomorphism in both directions, from the record of moves.
 //!
 //! An elimination says what an old generator is in those that were left. If `c = ab` went first and
-//! `b = aa` later, the values are worked out from the last back: `b` is `aa`, and then `c` is `aaa`.
-//! The other direction does the same with the definitions of new generators, from the first on.
+//! `b = aa` later, the values are worked out from the last back: `b` is `aa`, and then `c` is
+//! `aaa`. The other direction does the same with the definitions of new generators, from the first
+//! on.
 //!
-//! Each value can double the length, so the words can be exponentially long. Past a limit they are not
-//! multiplied out. A long value then becomes a *step* of a [`Program`], and later words refer to it.
+//! Each value can double the length, so the words can be exponentially long. Past a limit they are
+//! not multiplied out. A long value then becomes a *step* of a [`Program`], and later words refer
+//! to it.
 
 use std::fmt::{self, Display};
 

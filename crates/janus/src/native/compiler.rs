@@ -1,11 +1,12 @@
 //! Compiling a region, and each procedure that it calls, with Cranelift.
 //!
 //! A procedure becomes one function for each direction in which it runs. Translating a call only
-//! declares the callee's function and queues it, and [`Compiler::compile`] empties that queue before it
-//! returns. So recursion needs no special case, and no code runs before all that it can call exists.
+//! declares the callee's function and queues it, and [`Compiler::compile`] empties that queue
+//! before it returns. So recursion needs no special case, and no code runs before all that it can
+//! call exists.
 //!
-//! The runtime cannot call a function with any number of arguments. So each region also gets an *entry*
-//! of one fixed signature, [`Code`], which loads the arguments from an array.
+//! The runtime cannot call a function with any number of arguments. So each region also gets an
+//! *entry* of one fixed signature, [`Code`], which loads the arguments from an array.
 
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
@@ -57,7 +58,8 @@ pub struct Compiler<'a> {
     pub guesses: Guesses,
     callees: HashMap<Region, Callee>,
     pending: Vec<Region>,
-    /// Set once compiling has failed. Some declared functions then lack code, so no more is compiled.
+    /// Set once compiling has failed. Some declared functions then lack code, so no more is
+    /// compiled.
     is_broken: bool,
 }
 

@@ -2,8 +2,8 @@
 //!
 //! For `a * b % m`, compiled code reads the three variables and hands the runtime their words. The
 //! formula is then that expression, with an index into those words in place of each variable. The
-//! runtime works it out in 128 bits if it can, and else at any length. A formula reads no memory, so
-//! all checks of indices and aliasing have been made before it is used.
+//! runtime works it out in 128 bits if it can, and else at any length. A formula reads no memory,
+//! so all checks of indices and aliasing have been made before it is used.
 
 use crate::number::{Int, Operator, Type};
 

@@ -1,11 +1,11 @@
 //! The guess that an integer which a region only reads is *small*: from 0 to 2^31 - 1.
 //!
 //! Most such integers are sizes, indices and counts. Compiled code checks the guess once, at the
-//! region's start. If `row`, `n` and `column` are small, `row * n + column` is below 2^63, and needs no
-//! check for overflow in any round.
+//! region's start. If `row`, `n` and `column` are small, `row * n + column` is below 2^63, and
+//! needs no check for overflow in any round.
 //!
-//! A wrong guess does no harm, since the check comes before any change. The code gives up, and all is
-//! compiled again without the guess for that variable.
+//! A wrong guess does no harm, since the check comes before any change. The code gives up, and all
+//! is compiled again without the guess for that variable.
 
 use std::collections::HashSet;
 

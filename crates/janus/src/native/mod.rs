@@ -22,22 +22,22 @@
 //! end
 //! ```
 //!
-//! The first thousand rounds or so are interpreted, and then the loop is compiled. In round
-//! 500,000 the code gives up at `local`, since 2^100 is no word. The interpreter finishes that round,
-//! and the next one is machine code again.
+//! The first thousand rounds or so are interpreted, and then the loop is compiled. In round 500,000
+//! the code gives up at `local`, since 2^100 is no word. The interpreter finishes that round, and
+//! the next one is machine code again.
 //!
 //! # Why the back ends agree
 //!
-//! - A node makes all its checks before it changes anything. So giving up is always safe, even without
-//!   cause: the interpreter finds the memory as it was before the node.
-//! - A region is entered only if all variables that it uses hold words, and it stores only words. So
-//!   compiled code never meets a large integer.
+//! - A node makes all its checks before it changes anything. So giving up is always safe, even
+//!   without cause: the interpreter finds the memory as it was before the node.
+//! - A region is entered only if all variables that it uses hold words, and it stores only words.
+//!   So compiled code never meets a large integer.
 //!
 //! # The parts
 //!
 //! [`regions`] decides what to compile and when. [`compiler`] drives Cranelift, and [`translate`]
-//! writes each function. [`runtime`] calls the code, does the rare or long jobs that it asks for, and
-//! hands over to the interpreter.
+//! writes each function. [`runtime`] calls the code, does the rare or long jobs that it asks for,
+//! and hands over to the interpreter.
 
 mod compiler;
 mod formula;

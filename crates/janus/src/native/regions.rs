@@ -5,12 +5,12 @@
 //! *price* estimates the time to compile the region and its callees, in the same unit. A region is
 //! compiled when its heat reaches its price.
 //!
-//! A loop of 20 parts, with few variables and no calls, has the price 20,000 + 300 * 20 = 26,000. It is
-//! compiled at its 1,300th round.
+//! A loop of 20 parts, with few variables and no calls, has the price 20,000 + 300 * 20 = 26,000.
+//! It is compiled at its 1,300th round.
 //!
-//! This is the rule of renting until the rent would have paid for buying. As far as the estimates hold,
-//! a region costs at most twice the better of always interpreting it and compiling it at once. Code
-//! that runs once, however long, is never compiled.
+//! This is the rule of renting until the rent would have paid for buying. As far as the estimates
+//! hold, a region costs at most twice the better of always interpreting it and compiling it at
+//! once. Code that runs once, however long, is never compiled.
 
 use std::collections::BTreeSet;
 use std::ops::Range;

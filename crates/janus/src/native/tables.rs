@@ -1,12 +1,14 @@
-//! Caches of what is worked out once for a divisor or a modulus, and then looked up by compiled code.
+//! Caches of what is worked out once for a divisor or a modulus, and then looked up by compiled
+//! code.
 //!
 //! A loop with `x % m` mostly meets the same `m` in each round, but its value is not known when the
-//! loop is compiled. So the code hashes `m` to a row of [`Tables::divisors`]. If the row starts with `m`,
-//! the code multiplies by the reciprocal that follows. If not, it divides, and now and then has the
-//! runtime fill the row.
+//! loop is compiled. So the code hashes `m` to a row of [`Tables::divisors`]. If the row starts
+//! with `m`, the code multiplies by the reciprocal that follows. If not, it divides, and now and
+//! then has the runtime fill the row.
 //!
-//! A row is written whole and starts with its key, so one that another key has taken is only a miss. An
-//! empty row has the key 0, which cannot hit: the code has checked that a divisor or a modulus is not 0.
+//! A row is written whole and starts with its key, so one that another key has taken is only a
+//! miss. An empty row has the key 0, which cannot hit: the code has checked that a divisor or a
+//! modulus is not 0.
 
 use std::cell::Cell;
 
@@ -49,8 +51,8 @@ pub struct Tables {
     pub divisors: Table,
     /// Compiled code counts this down at each miss in `divisors`, and at zero has the divisor entered.
     pub misses_left: Cell<i64>,
-    /// A modulus and a mask. A residue that has any bit of the mask is coprime to the modulus. The mask
-    /// is all ones for a prime, 1 for a power of two, and else 0.
+    /// A modulus and a mask. A residue that has any bit of the mask is coprime to the modulus. The
+    /// mask is all ones for a prime, 1 for a power of two, and else 0.
     pub moduli: Table,
     /// A modulus, a residue and its inverse. The row is that of `modulus ^ residue`.
     pub inverses: Table,

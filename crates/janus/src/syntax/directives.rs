@@ -72,7 +72,8 @@ impl<'a> Constants<'a> {
         self.0.insert(name, tokens);
     }
 
-    /// `tokens` with each constant replaced. The new tokens get its span, so errors point at its use.
+    /// `tokens` with each constant replaced. The new tokens get its span, so errors point at its
+    /// use.
     pub fn expand(&self, tokens: Vec<Token<'a>>) -> Checked<Vec<Token<'a>>> {
         if self.0.is_empty() {
             return Ok(tokens);

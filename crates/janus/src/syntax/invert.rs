@@ -1,7 +1,7 @@
 //! Inverting a program's text.
 //!
-//! A block is inverted by reversing it and inverting each statement. In an `if` or a loop, the test and
-//! the assertion change places:
+//! A block is inverted by reversing it and inverting each statement. In an `if` or a loop, the test
+//! and the assertion change places:
 //!
 //! ```text
 //! if n = 0 then        if a = b then
@@ -10,11 +10,11 @@
 //! fi a = b             fi n = 0
 //! ```
 //!
-//! A call stays as it is, since the procedure that it calls is inverted too. If that procedure is in
-//! another file, `call` and `uncall` change places instead.
+//! A call stays as it is, since the procedure that it calls is inverted too. If that procedure is
+//! in another file, `call` and `uncall` change places instead.
 //!
-//! Inverting twice must give the same text. So whatever is added here, such as the `0 - s` of a step or
-//! the block round an `ancilla`, is recognised and taken away by the next inversion.
+//! Inverting twice must give the same text. So whatever is added here, such as the `0 - s` of a
+//! step or the block round an `ancilla`, is recognised and taken away by the next inversion.
 
 use std::collections::HashSet;
 use std::mem::{swap, take};

@@ -1,12 +1,12 @@
 //! Text to syntax trees and back.
 //!
-//! [`lexer`] makes tokens, [`mod@directives`] replaces constants among them, and a recursive descent
-//! builds the [`ast`]. Its state is in [`parser`], and its rules are in [`procedures`], [`statements`] and
-//! [`expressions`]. [`printer`] turns a tree into text again, after [`invert`](mod@invert) if the inverse
-//! is wanted.
+//! [`lexer`] makes tokens, [`mod@directives`] replaces constants among them, and a recursive
+//! descent builds the [`ast`]. Its state is in [`parser`], and its rules are in [`procedures`],
+//! [`statements`] and [`expressions`]. [`printer`] turns a tree into text again, after
+//! [`invert`](mod@invert) if the inverse is wanted.
 //!
-//! The tree keeps comments, brackets and the spelling of numbers. A comment belongs to a line, above it
-//! or after it, and moves with that line when statements are reversed.
+//! The tree keeps comments, brackets and the spelling of numbers. A comment belongs to a line,
+//! above it or after it, and moves with that line when statements are reversed.
 
 pub mod ast;
 mod directives;

@@ -40,7 +40,8 @@ impl Parser<'_> {
         Ok(statements)
     }
 
-    /// Whether `word`, which is `end` or `mod`, comes next as a keyword. In `end += 1` it is a name.
+    /// Whether `word`, which is `end` or `mod`, comes next as a keyword. In `end += 1` it is a
+    /// name.
     pub fn sees_soft_keyword(&self, word: &str) -> bool {
         let next = self.peek(1).text;
         self.sees(word)

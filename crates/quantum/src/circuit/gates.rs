@@ -133,8 +133,8 @@ impl Builder {
 
     /// Walks a binary tree. `here` is set where the higher address bits lead to `table`.
     ///
-    /// A work qubit, `child`, first gets `here && top`, for the high half. XORing `here` into it turns
-    /// that into `here && !top`, for the low half. The same two gates backwards clear it.
+    /// A work qubit, `child`, first gets `here && top`, for the high half. XORing `here` into it
+    /// turns that into `here && !top`, for the low half. The same two gates backwards clear it.
     fn descend(&mut self, here: Qubit, table: &[u8], address: &[Qubit], target: &[Qubit]) {
         if table.iter().all(|&entry| entry == 0) {
             return;

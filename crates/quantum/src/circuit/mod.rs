@@ -1,15 +1,16 @@
 //! Grover's search over the shifts of a pattern, gate by gate.
 //!
-//! The register `position` starts as an even superposition of all shifts. A *step* negates the shifts at
-//! which the pattern occurs, and then reflects all amplitudes about their mean, which makes those grow.
-//! For `1101` in `00110100`, one of 8 positions is marked, and two steps raise its chance to 0.945.
+//! The register `position` starts as an even superposition of all shifts. A *step* negates the
+//! shifts at which the pattern occurs, and then reflects all amplitudes about their mean, which
+//! makes those grow. For `1101` in `00110100`, one of 8 positions is marked, and two steps raise
+//! its chance to 0.945.
 //!
-//! The text is part of the circuit, as a *look-up* that writes the byte at `position` into `letter`.
-//! [`oracle`] builds a step from look-ups, with the logic in [`gates`]. [`sparse`] executes the gates,
-//! [`qasm`] prints them, and [`resources`] counts them without building them.
+//! The text is part of the circuit, as a *look-up* that writes the byte at `position` into
+//! `letter`. [`oracle`] builds a step from look-ups, with the logic in [`gates`]. [`sparse`]
+//! executes the gates, [`qasm`] prints them, and [`resources`] counts them without building them.
 //!
-//! The invariant: between steps, every register but `position` is zero. Anything left in one would tell
-//! the shifts apart, and their amplitudes would no longer interfere.
+//! The invariant: between steps, every register but `position` is zero. Anything left in one would
+//! tell the shifts apart, and their amplitudes would no longer interfere.
 
 mod gates;
 mod oracle;

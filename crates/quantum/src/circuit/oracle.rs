@@ -1,9 +1,11 @@
-//! One Grover step. Its look-ups are left as [`Gate::LookUp`], since only they depend on the text's bytes.
+//! One Grover step. Its look-ups are left as [`Gate::LookUp`], since only they depend on the text's
+//! bytes.
 //!
 //! For the pattern `ab`, a step does this to all positions at once:
 //!
 //! 1. Set `fits` if the pattern ends within the text.
-//! 2. Look up the letter, add 1 to `tally` if it is `a`, and look it up again, which clears `letter`.
+//! 2. Look up the letter, add 1 to `tally` if it is `a`, and look it up again, which clears
+//!    `letter`.
 //! 3. Add 1 to `position`, and do the same for `b`.
 //! 4. Negate the amplitude if `fits` is set and `tally` is 2.
 //! 5. Run 1 to 3 backwards. Each gate is its own inverse, so only the sign remains.

@@ -1,7 +1,8 @@
 //! A simulator that keeps only the basis states with an amplitude.
 //!
-//! The other registers are functions of `position`, so there are no more such states than positions. A
-//! circuit of 19 qubits, 7 of them for the position, needs 128 amplitudes instead of 2^19.
+//! The other registers are functions of `position`, so there are no more such states than
+//! positions. A circuit of 19 qubits, 7 of them for the position, needs 128 amplitudes instead of
+//! 2^19.
 //!
 //! All gates but H permute or negate basis states. So each qubit is a column of bits, one for each
 //! state, and such a gate is a pass over a few words: `ccx a,b,c` is `c ^= a & b` on whole columns.

@@ -1,9 +1,9 @@
 //! The checker. It has its own words, reduction and rotation, and uses nothing of the search, so
 //! beside the parser it is all that a reader has to trust. Words are Tietze lists.
 //!
-//! It makes the moves again on the input, and compares what is left with the certificate's claim. On
-//! `< a, b | a*b^2, a^3 >`, the line `eliminate 1 1` solves the first relator for `a`, and turns the
-//! second into `b^-6`. The claim must then be `b` alone, with the relator `b^6` or its inverse.
+//! It makes the moves again on the input, and compares what is left with the certificate's claim.
+//! On `< a, b | a*b^2, a^3 >`, the line `eliminate 1 1` solves the first relator for `a`, and turns
+//! the second into `b^-6`. The claim must then be `b` alone, with the relator `b^6` or its inverse.
 //!
 //! The invariant: the live generators, the listed relators and the squares of the involutions
 //! present the input's group. docs/simplify-certificates.md says why each rule keeps it.
@@ -347,8 +347,9 @@ fn rotate(word: &[i32], start: usize) -> Word {
 
 /// The least rotation in the order 1, -1, 2, -2, ...
 ///
-/// Two starts are compared letter by letter. If one loses after `agreed` equal letters, so does each
-/// of the `agreed` starts after it, against its counterpart. They are skipped, so the time is linear.
+/// Two starts are compared letter by letter. If one loses after `agreed` equal letters, so does
+/// each of the `agreed` starts after it, against its counterpart. They are skipped, so the time is
+/// linear.
 fn least_rotation(word: &[i32]) -> Word {
     let len = word.len();
     let key = |at: usize| (word[at % len].abs(), word[at % len] < 0);

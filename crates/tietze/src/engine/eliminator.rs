@@ -2,9 +2,10 @@
 //! grow.
 //!
 //! Eliminations lengthen the relators, and replacements shorten them again. So eliminations go in
-//! *rounds*, cheapest first, with a search after each. At the standard [`Pace`], a presentation with 100
-//! generators and 10,000 letters is searched again after 30 generators have gone or about 300 letters
-//! have come, whichever is sooner. They end when the cheapest would pass the [cap](Eliminator::cap).
+//! *rounds*, cheapest first, with a search after each. At the standard [`Pace`], a presentation
+//! with 100 generators and 10,000 letters is searched again after 30 generators have gone or about
+//! 300 letters have come, whichever is sooner. They end when the cheapest would pass the
+//! [cap](Eliminator::cap).
 
 use rand::Rng;
 

@@ -3,8 +3,8 @@
 //! [`retry`] finishes it several times from the same point, with other random choices each time.
 //!
 //! [`explore`] is a local search around a finished one. A *kick* defines a generator for a pair of
-//! letters, say `t = ab`. Each `ab` then counts as one letter, so other replacements become worthwhile.
-//! After those, `t` is eliminated again, and the relators may have come out shorter.
+//! letters, say `t = ab`. Each `ab` then counts as one letter, so other replacements become
+//! worthwhile. After those, `t` is eliminated again, and the relators may have come out shorter.
 //!
 //! Both end by going back to the best state that they saw, so a try that fails costs only time.
 
@@ -80,7 +80,8 @@ pub(super) fn retry(run: &mut Run, mut budget: Budget) {
 }
 
 /// Each step substitutes new generators for a few pairs of letters, which changes what counts as
-/// shorter, and simplifies again. Unless the result may have new generators, they must all go again.
+/// shorter, and simplifies again. Unless the result may have new generators, they must all go
+/// again.
 pub(super) fn explore(run: &mut Run, budget: Budget) {
     let (mut may_try, first_new) = (budget.meter(run), run.state.generator_slots());
     let new =

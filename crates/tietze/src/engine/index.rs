@@ -1,33 +1,34 @@
-//! One fingerprint index over all relators. It finds every pattern that shares half of its letters or
-//! more with a text, without comparing the text with each pattern.
+//! One fingerprint index over all relators. It finds every pattern that shares half of its letters
+//! or more with a text, without comparing the text with each pattern.
 //!
 //! # The idea
 //!
-//! The index holds a few evenly spaced substrings of each pattern, its *anchors*, and as many of its
-//! inverse. They are somewhat shorter than half of the pattern, and so close together that any half
-//! contains a whole one. A *sweep* looks up the substrings of the text, and extends each hit both ways.
+//! The index holds a few evenly spaced substrings of each pattern, its *anchors*, and as many of
+//! its inverse. They are somewhat shorter than half of the pattern, and so close together that any
+//! half contains a whole one. A *sweep* looks up the substrings of the text, and extends each hit
+//! both ways.
 //!
-//! The pattern `abcdefghij` has 10 letters, so a match needs 5. Its anchors have 4 letters and start at
-//! every second one: `abcd`, `cdef`, `efgh`, `ghij` and `ijab`. In the text `xxbcdefgyy`, the sweep finds
-//! `cdef`, and extends it to the match `bcdefg`.
+//! The pattern `abcdefghij` has 10 letters, so a match needs 5. Its anchors have 4 letters and
+//! start at every second one: `abcd`, `cdef`, `efgh`, `ghij` and `ijab`. In the text `xxbcdefgyy`,
+//! the sweep finds `cdef`, and extends it to the match `bcdefg`.
 //!
 //! Two things make it fast:
 //!
-//! - Anchor lengths come from a short list of *classes*. So a text is swept once for each class, however
-//!   many patterns and lengths there are.
-//! - Long anchors come in *runs* of `step` neighbours, each one letter after the last. The sweep then
-//!   looks only at every `step`th position of the text, and still meets one anchor of the run.
+//! - Anchor lengths come from a short list of *classes*. So a text is swept once for each class,
+//!   however many patterns and lengths there are.
+//! - Long anchors come in *runs* of `step` neighbours, each one letter after the last. The sweep
+//!   then looks only at every `step`th position of the text, and still meets one anchor of the run.
 //!
 //! # The invariant
 //!
 //! A run spans `anchor_len + step - 1` letters, and runs start `stride` letters apart. So any
-//! `stride + anchor_len + step - 2` letters of the cyclic pattern contain a whole run. [`Index::insert`]
-//! chooses the stride so that this is the shortest match. So the sweep meets every match, except those
-//! that it jumps over within a [`LONG_MATCH`].
+//! `stride + anchor_len + step - 2` letters of the cyclic pattern contain a whole run.
+//! [`Index::insert`] chooses the stride so that this is the shortest match. So the sweep meets
+//! every match, except those that it jumps over within a [`LONG_MATCH`].
 //!
 //! Fingerprints can collide, so a match is only likely until [`State::confirms`] has compared its
-//! letters. When a relator changes, its old anchors stay in the buckets. Each has the relator's version,
-//! by which it is known to be outdated.
+//! letters. When a relator changes, its old anchors stay in the buckets. Each has the relator's
+//! version, by which it is known to be outdated.
 
 use std::cell::{Cell, OnceCell};
 use std::ops::Range;
@@ -60,7 +61,8 @@ const MAX_STEP: usize = 16;
 const SLACK_FRACTION: usize = 5;
 
 const FIRST_BUCKETS: usize = 64;
-/// The table is rebuilt when it has under two buckets for each anchor, and then gets at least three.
+/// The table is rebuilt when it has under two buckets for each anchor, and then gets at least
+/// three.
 const MIN_BUCKETS_PER_ANCHOR: usize = 2;
 const FRESH_BUCKETS_PER_ANCHOR: usize = 3;
 /// So few outdated anchors are not worth a rebuild.
@@ -76,8 +78,8 @@ const BUCKET_SHIFT: u32 = FILTER_SHIFT - u32::BITS;
 /// The work that is counted for extending an anchor.
 const EXTENSION_WORK: usize = 8;
 
-/// A sweep jumps over a shortening match this long. In a power, it would otherwise find a match again
-/// at every letter. The text is about to change, and will be swept again.
+/// A sweep jumps over a shortening match this long. In a power, it would otherwise find a match
+/// again at every letter. The text is about to change, and will be swept again.
 const LONG_MATCH: usize = 1024;
 
 /// The shortest match that must be found: half of the pattern, but never a single letter of two.
@@ -111,7 +113,8 @@ struct Pattern {
     stride: usize,
     anchors: usize,
     inverse: Word,
-    /// The fingerprints of the prefixes of the pattern and of its inverse, once a long match needs them.
+    /// The fingerprints of the prefixes of the pattern and of its inverse, once a long match needs
+    /// them.
     prefixes: [OnceCell<Vec<u64>>; 2],
     /// The last sweep that met one of its anchors.
     met: Cell<u64>,
@@ -309,8 +312,8 @@ impl Index {
     }
 
     /// The longest match through `anchor`. A match that also covers the run before is left to that
-    /// run, so that a long match is not extended from each of its anchors. The first run never defers,
-    /// or a match of the whole cyclic pattern would be left to nobody.
+    /// run, so that a long match is not extended from each of its anchors. The first run never
+    /// defers, or a match of the whole cyclic pattern would be left to nobody.
     fn extend(&self, state: &State, anchor: &Anchor, text: Ring, at: usize) -> Option<Match> {
         let (id, start) = (anchor.pattern as usize, anchor.start as usize);
         let pattern = &self.patterns[id];

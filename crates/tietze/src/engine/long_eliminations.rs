@@ -1,11 +1,12 @@
 //! Long eliminations: a generator that occurs once in some relator is replaced by the rest of it.
 //!
-//! If that relator has `len` letters, each other occurrence grows by `len - 2`, and the relator itself
-//! goes. Eliminating `c` by `Cab`, where `c` occurs 5 times elsewhere, adds 5 * 1 - 3 = 2 letters before
-//! any cancel. A [`Ranking`] keeps the generators in a heap by this *growth*.
+//! If that relator has `len` letters, each other occurrence grows by `len - 2`, and the relator
+//! itself goes. Eliminating `c` by `Cab`, where `c` occurs 5 times elsewhere, adds 5 * 1 - 3 = 2
+//! letters before any cancel. A [`Ranking`] keeps the generators in a heap by this *growth*.
 //!
 //! Its heaps are lazy. A change pushes a new entry and leaves the old one, which is recognised and
-//! dropped when it comes to the top. So an update takes time for what changed, and not for all relators.
+//! dropped when it comes to the top. So an update takes time for what changed, and not for all
+//! relators.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

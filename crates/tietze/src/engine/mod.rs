@@ -2,15 +2,16 @@
 //!
 //! In the examples here a capital is an inverse. Two moves do most of the work:
 //!
-//! - An *elimination* solves a relator for a generator that occurs once in it. `Cab` says `c = ab`, so
-//!   `ab` takes the place of `c` everywhere. See [`short_eliminations`] and [`long_eliminations`].
-//! - A *replacement* finds more than half of one relator, the *pattern*, in another, the *text*. The
-//!   pattern `abcde` says `abc = ED`, so the text `abcxyz` becomes `EDxyz`. See [`replacer`].
+//! - An *elimination* solves a relator for a generator that occurs once in it. `Cab` says `c = ab`,
+//!   so `ab` takes the place of `c` everywhere. See [`short_eliminations`] and
+//!   [`long_eliminations`].
+//! - A *replacement* finds more than half of one relator, the *pattern*, in another, the *text*.
+//!   The pattern `abcde` says `abc = ED`, so the text `abcxyz` becomes `EDxyz`. See [`replacer`].
 //!
-//! All moves change one [`State`], which presents the same group after each of them. Everything else
-//! only chooses moves, so a poor choice costs length and never correctness. A [`Run`] alternates the two
-//! moves, and [`strategy`] decides how many ways to try. Effort is counted as *work*, roughly the letters
-//! read, and never as time. So a result is the same on every machine.
+//! All moves change one [`State`], which presents the same group after each of them. Everything
+//! else only chooses moves, so a poor choice costs length and never correctness. A [`Run`]
+//! alternates the two moves, and [`strategy`] decides how many ways to try. Effort is counted as
+//! *work*, roughly the letters read, and never as time. So a result is the same on every machine.
 
 mod eliminator;
 mod explore;

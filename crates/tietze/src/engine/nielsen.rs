@@ -1,10 +1,13 @@
-//! Nielsen moves: a new generator, equal to two neighbouring letters, takes the place of one of them.
+//! Nielsen moves: a new generator, equal to two neighbouring letters, takes the place of one of
+//! them.
 //!
-//! With `t = ab` in the place of `a`, each `ab` becomes `t` and loses a letter. Each other `a` becomes
-//! `tB` and gains one. So `ababa` becomes `tttB`. A move shortens the relators if the pair accounts for
-//! more than half of the generator's occurrences, and counting pairs finds all such moves.
+//! With `t = ab` in the place of `a`, each `ab` becomes `t` and loses a letter. Each other `a`
+//! becomes `tB` and gains one. So `ababa` becomes `tttB`. A move shortens the relators if the pair
+//! accounts for more than half of the generator's occurrences, and counting pairs finds all such
+//! moves.
 //!
-//! A move is made as a definition of `t` and an elimination of `a`, so it needs no proof of its own.
+//! A move is made as a definition of `t` and an elimination of `a`, so it needs no proof of its
+//! own.
 
 use std::cmp::Reverse;
 

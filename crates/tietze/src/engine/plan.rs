@@ -1,8 +1,8 @@
 //! Plans the last eliminations, where a greedy choice costs most.
 //!
-//! Count how often each generator occurs in each relator. If nothing cancels, an elimination acts on that
-//! matrix much as a step of Gaussian elimination does. Here `c` is eliminated by the first relator, so
-//! each of the three `c`s in the second brings two `a`s and one `b`:
+//! Count how often each generator occurs in each relator. If nothing cancels, an elimination acts
+//! on that matrix much as a step of Gaussian elimination does. Here `c` is eliminated by the first
+//! relator, so each of the three `c`s in the second brings two `a`s and one `b`:
 //!
 //! ```text
 //!          a b c            a b
@@ -10,11 +10,12 @@
 //! accbc    1 1 3    ->      7 4
 //! ```
 //!
-//! That takes the same time however long the relators are. So a beam search can look all the way to the
-//! end: after each elimination it keeps the shortest few matrices, and tries every generator on each.
+//! That takes the same time however long the relators are. So a beam search can look all the way to
+//! the end: after each elimination it keeps the shortest few matrices, and tries every generator on
+//! each.
 //!
-//! Real words do cancel, so a plan is only advice. Each step is checked against the real relator before
-//! it is made.
+//! Real words do cancel, so a plan is only advice. Each step is checked against the real relator
+//! before it is made.
 
 use rustc_hash::FxHashSet;
 

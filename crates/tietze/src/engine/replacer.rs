@@ -2,16 +2,17 @@
 //!
 //! A pair of relators needs searching only if one of them has changed. So a pass has two halves:
 //!
-//! 1. Each changed relator, from the shortest up, is shortened by all patterns in the index, and then
-//!    goes into the index itself.
-//! 2. The longer relators are swept for those new patterns only. One that changes waits for the next pass.
+//! 1. Each changed relator, from the shortest up, is shortened by all patterns in the index, and
+//!    then goes into the index itself.
+//! 2. The longer relators are swept for those new patterns only. One that changes waits for the
+//!    next pass.
 //!
-//! The second half need not sweep every relator. More than half of `abcd` always includes `a` or the
-//! opposite letter `c`. So only the relators that have one of those two generators are due, and the
-//! rarest such pair is chosen.
+//! The second half need not sweep every relator. More than half of `abcd` always includes `a` or
+//! the opposite letter `c`. So only the relators that have one of those two generators are due, and
+//! the rarest such pair is chosen.
 //!
-//! The invariant between passes: two relators that are not in [`State::unsearched`] have no match that
-//! shortens either. When that list is empty, the work is done.
+//! The invariant between passes: two relators that are not in [`State::unsearched`] have no match
+//! that shortens either. When that list is empty, the work is done.
 
 use std::collections::BTreeMap;
 
@@ -153,8 +154,9 @@ impl Replacer {
         true
     }
 
-    /// Disjoint, confirmed matches with a high total `score`, in the order of the text. The choice is
-    /// greedy: a match drives out those that it overlaps if it scores more than they do together.
+    /// Disjoint, confirmed matches with a high total `score`, in the order of the text. The choice
+    /// is greedy: a match drives out those that it overlaps if it scores more than they do
+    /// together.
     fn select(
         &mut self,
         state: &State,

@@ -1,11 +1,12 @@
 //! How far two cyclic words agree.
 //!
-//! Comparing letter by letter would make a search in a power such as `a^1000000` quadratic. So past the
-//! first [`DIRECT`] letters, blocks are compared by fingerprint. Their lengths are the powers of two from
-//! the largest down, and each block that agrees is skipped: 13 more letters are found as 8 + 4 + 1.
+//! Comparing letter by letter would make a search in a power such as `a^1000000` quadratic. So past
+//! the first [`DIRECT`] letters, blocks are compared by fingerprint. Their lengths are the powers
+//! of two from the largest down, and each block that agrees is skipped: 13 more letters are found
+//! as 8 + 4 + 1.
 //!
-//! A collision can make the answer too long, but never too short. Callers confirm a match before they
-//! use it.
+//! A collision can make the answer too long, but never too short. Callers confirm a match before
+//! they use it.
 
 use std::cell::OnceCell;
 

@@ -9,8 +9,8 @@
 //! | *polish* | shake while that pays, and keep the best |
 //! | *descend* | alternate settling with rounds of long eliminations, and polish when those run out |
 //!
-//! Shaking keeps the length, but changes what matches. With the relator `abAB`, it may turn `ab` into
-//! `ba` within another relator, where the `a` may then cancel.
+//! Shaking keeps the length, but changes what matches. With the relator `abAB`, it may turn `ab`
+//! into `ba` within another relator, where the `a` may then cancel.
 
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -23,7 +23,8 @@ use super::{nielsen, small};
 use crate::paper::Pairwise;
 use crate::{Monitor, Options, Presentation, Simplified};
 
-/// Polishing ends after this many shakes in a row that each save less than a fraction of the letters.
+/// Polishing ends after this many shakes in a row that each save less than a fraction of the
+/// letters.
 const PATIENCE: usize = 3;
 const LEAST_GAIN_FRACTION: usize = 100;
 

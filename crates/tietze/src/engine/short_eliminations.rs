@@ -1,11 +1,11 @@
 //! Short eliminations: those by relators of one or two letters, which never lengthen anything.
 //!
 //! A presentation of a subgroup can have thousands, and rewriting the relators after each would be
-//! quadratic. So they are first gathered in a union-find whose links have signs. The relators `aB` and
-//! `bc` give `a = b` and `b = C`. Then each other relator is rewritten once, with `C` for both.
+//! quadratic. So they are first gathered in a union-find whose links have signs. The relators `aB`
+//! and `bc` give `a = b` and `b = C`. Then each other relator is rewritten once, with `C` for both.
 //!
-//! Each short relator is read through the links so far before it adds one. So a link always joins two
-//! roots, or a root and the identity, and there are no cycles.
+//! Each short relator is read through the links so far before it adds one. So a link always joins
+//! two roots, or a root and the identity, and there are no cycles.
 
 use rustc_hash::FxHashMap;
 

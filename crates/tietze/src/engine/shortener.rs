@@ -1,8 +1,9 @@
-//! Shortens words that are not relators, such as the images of generators, as Dehn's algorithm does.
+//! Shortens words that are not relators, such as the images of generators, as Dehn's algorithm
+//! does.
 //!
-//! With the relator `abcde`, the word `xabcy` becomes `xEDy`. Unlike a relator, such a word is not cyclic:
-//! a match that wrapped round its end would give a conjugate instead of the same element. The index only
-//! knows cyclic words, so the word is padded with a letter that matches nothing.
+//! With the relator `abcde`, the word `xabcy` becomes `xEDy`. Unlike a relator, such a word is not
+//! cyclic: a match that wrapped round its end would give a conjugate instead of the same element.
+//! The index only knows cyclic words, so the word is padded with a letter that matches nothing.
 
 use super::index::Query;
 use super::replacer::Replacer;

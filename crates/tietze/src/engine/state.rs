@@ -1,15 +1,15 @@
-//! A presentation while it is being simplified: its relators, where each generator occurs, and the moves
-//! so far. It presents the same group after every move, so work can stop at any time.
+//! A presentation while it is being simplified: its relators, where each generator occurs, and the
+//! moves so far. It presents the same group after every move, so work can stop at any time.
 //!
 //! Generators and relators keep their indices for good. A relator that is gone is an empty word.
 //!
-//! Every change of a relator goes through [`State::set`]. That keeps the counts of occurrences right,
-//! gives the relator a new *version*, and puts it on the worklists. So other parts need not be told of a
-//! change: they drain a worklist, or compare the version of what they have cached. Even a roll-back
-//! gives new versions, so a cache can never mistake one word for another.
+//! Every change of a relator goes through [`State::set`]. That keeps the counts of occurrences
+//! right, gives the relator a new *version*, and puts it on the worklists. So other parts need not
+//! be told of a change: they drain a worklist, or compare the version of what they have cached.
+//! Even a roll-back gives new versions, so a cache can never mistake one word for another.
 //!
-//! An *involution* is a generator whose square is a relator. That square is not listed. Instead `A` is
-//! written as `a`, and `aa` cancels, so `< a, b | aa, abAb >` is held as the one relator `abab`.
+//! An *involution* is a generator whose square is a relator. That square is not listed. Instead `A`
+//! is written as `a`, and `aa` cancels, so `< a, b | aa, abAb >` is held as the one relator `abab`.
 
 use super::substitution::residue;
 use super::worklist::Worklist;
@@ -36,7 +36,8 @@ struct Generator {
     occurrences: usize,
     /// Every relator that has the generator, and perhaps some that no longer do.
     holders: Vec<u32>,
-    /// The clock when [`State::set`] last met the generator, so that it is handled once for each call.
+    /// The clock when [`State::set`] last met the generator, so that it is handled once for each
+    /// call.
     seen: u64,
 }
 

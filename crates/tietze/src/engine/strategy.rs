@@ -1,11 +1,11 @@
 //! The order of work in one simplification, and how much each part may take.
 //!
 //! The full engine descends until the presentation is small. From that *fork* it is finished twice:
-//! greedily, and by the search in [`small`]. The better result is kept. If that has more relators than
-//! generators, a local search then [explores](explore) around it.
+//! greedily, and by the search in [`small`]. The better result is kept. If that has more relators
+//! than generators, a local search then [explores](explore) around it.
 //!
-//! An *everyday* presentation is one that is short and small from the start. It is its own fork, and
-//! skips most of the greedy work.
+//! An *everyday* presentation is one that is short and small from the start. It is its own fork,
+//! and skips most of the greedy work.
 
 use super::explore::{Budget, explore, retry};
 use super::run::Run;

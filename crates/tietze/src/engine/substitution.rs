@@ -20,8 +20,8 @@ impl Value {
     }
 }
 
-/// What is left of the relator that gave `generator` its `value`: nothing, unless the generator was an
-/// involution. Then the square of `value` takes the place of its own square.
+/// What is left of the relator that gave `generator` its `value`: nothing, unless the generator was
+/// an involution. Then the square of `value` takes the place of its own square.
 pub(crate) fn residue(alphabet: &Alphabet, generator: usize, value: &[Letter]) -> Word {
     let copies = if alphabet.is_involution(generator) { 2 } else { 0 };
     alphabet.reduced(value.repeat(copies))

@@ -3,14 +3,14 @@
 //! Users paste whatever their system printed, so the syntax is recognised from the text:
 //!
 //! 1. [`session`] takes the prompts and replies out of a pasted session, if it is one.
-//! 2. [`documents`] tells the outward shape, and hands the text to that shape's reader: [`brackets`],
-//!    [`script`], [`headings`], [`lists`], [`records`] or [`ace`].
+//! 2. [`documents`] tells the outward shape, and hands the text to that shape's reader:
+//!    [`brackets`], [`script`], [`headings`], [`lists`], [`records`] or [`ace`].
 //! 3. Each reader declares the generators in a [`scope`], and reads words by the one grammar in
 //!    [`expression`]. If the text declares none, [`undeclared`] infers them from the relators.
 //!
 //! The rule throughout is never to read another group than the user meant. A text with two likely
-//! readings is an error that names the cure: `a2, b3` may be two names or two powers. Where one reading
-//! is far likelier, it is taken, and [`Reading::notes`] says so.
+//! readings is an error that names the cure: `a2, b3` may be two names or two powers. Where one
+//! reading is far likelier, it is taken, and [`Reading::notes`] says so.
 
 mod ace;
 mod brackets;

@@ -1,7 +1,7 @@
 //! Telling a list from a commutator.
 //!
-//! `[u, v]` can be either. It is a list if GAP, Magma, SymPy or Sage would print it so. That shows in its
-//! *outline*: the brackets, the blanks and the kinds of item, without reading any word.
+//! `[u, v]` can be either. It is a list if GAP, Magma, SymPy or Sage would print it so. That shows
+//! in its *outline*: the brackets, the blanks and the kinds of item, without reading any word.
 //!
 //! | Text | Is | Because |
 //! |---|---|---|

@@ -1,9 +1,9 @@
 //! The generators' names, and the reading of names that are run together, such as `aB2` or `x12X3`.
 //!
-//! Taking the longest name first would go wrong: with the generators `a`, `ab` and `bc`, the word `abc` is
-//! `a*bc`. So [`Scope::split`] works out, for each prefix, whether it splits into generators in no way,
-//! in one, or in several. Only a word with exactly one split is accepted. With `a`, `b` and `ab`, the word
-//! `aba` has two, and is refused.
+//! Taking the longest name first would go wrong: with the generators `a`, `ab` and `bc`, the word
+//! `abc` is `a*bc`. So [`Scope::split`] works out, for each prefix, whether it splits into
+//! generators in no way, in one, or in several. Only a word with exactly one split is accepted.
+//! With `a`, `b` and `ab`, the word `aba` has two, and is refused.
 
 use std::borrow::Cow;
 use std::ops::Range;

@@ -1,7 +1,7 @@
 //! The statements of a script after the one that defines its group.
 //!
-//! They are ignored if they leave the group alone, as `Size(G);` does. `G := G / [ a ];` is refused,
-//! since the user may then mean another group than the one that was read.
+//! They are ignored if they leave the group alone, as `Size(G);` does. `G := G / [ a ];` is
+//! refused, since the user may then mean another group than the one that was read.
 
 use super::lexer::{Gap, Kind, Token, quote};
 use super::parser::Parser;

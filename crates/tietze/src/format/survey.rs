@@ -1,8 +1,8 @@
 //! The names in a text that declares no generators, and the signs of how it is written.
 //!
 //! This gathers the evidence, and [`undeclared`](super::undeclared) judges it. A name is cut into
-//! *pieces*, a letter with its digits each: `x12X3` has `x12` and `X3`. A name of several pieces is a
-//! *run*, and may be one generator or a product.
+//! *pieces*, a letter with its digits each: `x12X3` has `x12` and `X3`. A name of several pieces is
+//! a *run*, and may be one generator or a product.
 
 use std::collections::BTreeMap;
 use std::ops::Range;

@@ -1,9 +1,9 @@
 //! The longest-substring automaton: after each letter of a text, it knows the longest substring of
 //! the pattern that ends there.
 //!
-//! For the pattern `abcab` and the text `cabc`, those are `c`, `ca`, `cab` and `abc`. At the last letter
-//! `cab` cannot go on, so the automaton falls back to its suffix `ab`, which can. Each fall shortens the
-//! substring and each letter lengthens it by one at most, so the time is linear.
+//! For the pattern `abcab` and the text `cabc`, those are `c`, `ca`, `cab` and `abc`. At the last
+//! letter `cab` cannot go on, so the automaton falls back to its suffix `ab`, which can. Each fall
+//! shortens the substring and each letter lengthens it by one at most, so the time is linear.
 //!
 //! The paper uses Perleberg's tables, with a column for every letter. With thousands of generators
 //! those are nearly empty, so this is the sparse form of the same machine: a suffix automaton whose

@@ -1,8 +1,8 @@
 //! A pattern relator, and the anchored brute-force search for it.
 //!
-//! More than half of a cyclic word always includes its first letter or its middle one. Of `abcde`, those
-//! are `a` and `c`, and each of `abc`, `bcd`, `cde`, `dea` and `eab` has one. So it is enough to find these
-//! two *anchors* in the text, and to extend each place both ways.
+//! More than half of a cyclic word always includes its first letter or its middle one. Of `abcde`,
+//! those are `a` and `c`, and each of `abc`, `bcd`, `cde`, `dea` and `eab` has one. So it is enough
+//! to find these two *anchors* in the text, and to extend each place both ways.
 
 use crate::Stats;
 use crate::word::{Alphabet, Letter, Word, root_len};

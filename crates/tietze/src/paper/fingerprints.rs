@@ -1,9 +1,9 @@
 //! Karp-Rabin matching, with a hash table or a Bloom filter.
 //!
 //! Every useful match starts with a useful match of the least length. For `abcde` that is 3, so the
-//! fingerprints of `abc`, `bcd`, `cde`, `dea` and `eab` are stored, and those of the inverse. A window of
-//! that length rolls over the text, and each fingerprint is looked up. Each hit is confirmed letter by
-//! letter, so a collision costs only time.
+//! fingerprints of `abc`, `bcd`, `cde`, `dea` and `eab` are stored, and those of the inverse. A
+//! window of that length rolls over the text, and each fingerprint is looked up. Each hit is
+//! confirmed letter by letter, so a collision costs only time.
 
 use std::cell::OnceCell;
 use std::sync::LazyLock;

@@ -1,8 +1,9 @@
 //! Substring replacement as in Havas and Lian, "A New Problem in String Searching".
 //!
-//! Relators are compared in pairs, the shorter as the *pattern* and the longer as the *text*. A match is
-//! *useful* if it covers more than half of the pattern, since replacing it then shortens the text. The
-//! [skip level](skip) picks the pairs to compare, and the [match level](matcher) compares them.
+//! Relators are compared in pairs, the shorter as the *pattern* and the longer as the *text*. A
+//! match is *useful* if it covers more than half of the pattern, since replacing it then shortens
+//! the text. The [skip level](skip) picks the pairs to compare, and the [match level](matcher)
+//! compares them.
 //!
 //! docs/papers.md lists where this departs from the paper.
 

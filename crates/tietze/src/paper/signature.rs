@@ -1,12 +1,12 @@
 //! Harrison signatures, which rule out most pairs of relators without reading the text.
 //!
-//! Each pair of neighbouring letters is hashed to one of 128 bits, and a relator's signature has the bits
-//! of all its pairs. A pair and its inverse have the same bit, so all rotations and inverses of a relator
-//! have one signature.
+//! Each pair of neighbouring letters is hashed to one of 128 bits, and a relator's signature has
+//! the bits of all its pairs. A pair and its inverse have the same bit, so all rotations and
+//! inverses of a relator have one signature.
 //!
-//! A useful match of `abcde` has three letters, and so two successive pairs, such as `ab` and `bc`. If the
-//! text's signature lacks one bit of every two successive pairs, there is no match. Pairs can share a
-//! bit, so a signature that fits proves nothing.
+//! A useful match of `abcde` has three letters, and so two successive pairs, such as `ab` and `bc`.
+//! If the text's signature lacks one bit of every two successive pairs, there is no match. Pairs
+//! can share a bit, so a signature that fits proves nothing.
 
 use crate::hashing::spread;
 use crate::word::{Alphabet, Letter, rotation};

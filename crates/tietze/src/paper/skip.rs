@@ -1,15 +1,17 @@
 //! The skip level (sections 3 and 4 of the paper): which pairs of relators a pass compares.
 //!
-//! Comparing two relators is *necessary* only if one has changed since they were last compared. A flag
-//! for each relator is too coarse, since it does not say whether the change came before or after that.
-//! A time for each pair would take quadratic memory. Two times for each relator are enough.
+//! Comparing two relators is *necessary* only if one has changed since they were last compared. A
+//! flag for each relator is too coarse, since it does not say whether the change came before or
+//! after that. A time for each pair would take quadratic memory. Two times for each relator are
+//! enough.
 //!
-//! With the relators sorted by length, each in turn is the pattern for all longer ones. It is then stamped
-//! as `used`, and a text that it shortens as `changed`. If a pattern was used at time 7, a text that
-//! changed at 5 has met it since, and is skipped. One that changed at 7 or later is due. A relator that
-//! changes counts as never used.
+//! With the relators sorted by length, each in turn is the pattern for all longer ones. It is then
+//! stamped as `used`, and a text that it shortens as `changed`. If a pattern was used at time 7, a
+//! text that changed at 5 has met it since, and is skipped. One that changed at 7 or later is due.
+//! A relator that changes counts as never used.
 //!
-//! The invariant is the paper's two theorems: a pass makes every necessary comparison, and no other.
+//! The invariant is the paper's two theorems: a pass makes every necessary comparison, and no
+//! other.
 
 /// How a pass avoids comparing two relators that have not changed since they were last compared.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

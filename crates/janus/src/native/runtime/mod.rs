@@ -1,16 +1,18 @@
 //! Calling compiled code, and taking over from it when it gives up.
 //!
 //! Compiled code works on the interpreter's own cells, through their addresses. Only its locals lie
-//! elsewhere: integers in registers, arrays in an *arena*, and stacks in [`Stacks`]. If it runs to the
-//! region's end, those locals are gone again, and the interpreter only has to move to that end.
+//! elsewhere: integers in registers, arrays in an *arena*, and stacks in [`Stacks`]. If it runs to
+//! the region's end, those locals are gone again, and the interpreter only has to move to that end.
 //!
-//! Suppose instead that a compiled loop calls `f`, `f` calls `g`, and a check fails in `g`. Then `g`
-//! records its point and its locals, and returns. So does `f`, and then the loop. [`Runtime::hand_over`]
-//! reads the records backwards, from the loop to `g`, and gives the interpreter a frame with copies of
-//! the locals for each. The interpreter then stands where it would if it had run all along.
+//! Suppose instead that a compiled loop calls `f`, `f` calls `g`, and a check fails in `g`. Then
+//! `g` records its point and its locals, and returns. So does `f`, and then the loop.
+//! [`Runtime::hand_over`] reads the records backwards, from the loop to `g`, and gives the
+//! interpreter a frame with copies of the locals for each. The interpreter then stands where it
+//! would if it had run all along.
 //!
 //! The addresses stay valid because the interpreter does nothing while compiled code runs, and no
-//! service moves the cells or the arena. An arena that was too small grows only after the hand-over.
+//! service moves the cells or the arena. An arena that was too small grows only after the
+//! hand-over.
 
 mod services;
 mod stacks;

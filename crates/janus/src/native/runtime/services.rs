@@ -1,9 +1,9 @@
 //! What compiled code asks the runtime to do, because it is rare or long.
 //!
-//! The translator registers a [`Service`] for each place that needs one. To use it, compiled code stores
-//! the operands in [`Shared::scratch`] and calls [`serve`] with the service's number. For `x ** y` it
-//! stores `x` and `y`, and afterwards finds the power in the first scratch word. If the power is no
-//! word, it finds [`Shared::has_failed`] set instead, and gives up.
+//! The translator registers a [`Service`] for each place that needs one. To use it, compiled code
+//! stores the operands in [`Shared::scratch`] and calls [`serve`] with the service's number. For
+//! `x ** y` it stores `x` and `y`, and afterwards finds the power in the first scratch word. If the
+//! power is no word, it finds [`Shared::has_failed`] set instead, and gives up.
 
 use std::cell::Cell;
 use std::io::{self, Write};
@@ -46,8 +46,8 @@ pub enum Service<'a> {
     Print(&'a Procedure, &'a [Piece]),
     /// Takes the value.
     Write(Type),
-    /// Records a call that gives up at `point`, and takes the `words` of its locals. If the call was
-    /// inlined, the service `outer` records its caller, whose words follow.
+    /// Records a call that gives up at `point`, and takes the `words` of its locals. If the call
+    /// was inlined, the service `outer` records its caller, whose words follow.
     Record { point: Point, words: usize, outer: Option<usize> },
 }
 

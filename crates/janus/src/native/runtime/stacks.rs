@@ -1,13 +1,14 @@
 //! Janus stacks, in the form in which compiled code pushes and pops.
 //!
-//! The layout of a `Vec` is not fixed, so a [`RawStack`] repeats its length, capacity and address in
-//! three words. A push stores the item and raises that length, with no call unless the stack is full.
-//! The `Vec`'s own length is stale meanwhile, and [`RawStack::items`] brings it up to date before Rust
-//! code reads it.
+//! The layout of a `Vec` is not fixed, so a [`RawStack`] repeats its length, capacity and address
+//! in three words. A push stores the item and raises that length, with no call unless the stack is
+//! full. The `Vec`'s own length is stale meanwhile, and [`RawStack::items`] brings it up to date
+//! before Rust code reads it.
 
 use crate::machine::Memory;
 
-/// Which words of a [`RawStack`] hold its capacity and the address of its items. Word 0 is its length.
+/// Which words of a [`RawStack`] hold its capacity and the address of its items. Word 0 is its
+/// length.
 pub const CAPACITY: usize = 1;
 pub const ITEMS: usize = 2;
 

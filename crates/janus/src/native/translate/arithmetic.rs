@@ -1,10 +1,11 @@
 //! Translating operators and casts.
 //!
-//! A sized integer is kept extended to a word, so the `i8` -1 is the word -1 and the `u8` 255 is the
-//! word 255. It is worked on as a word, and then wrapped to its type. A `u64` is the one type whose word
-//! must be read without a sign.
+//! A sized integer is kept extended to a word, so the `i8` -1 is the word -1 and the `u8` 255 is
+//! the word 255. It is worked on as a word, and then wrapped to its type. A `u64` is the one type
+//! whose word must be read without a sign.
 //!
-//! An `int` never wraps. Its operations give up on overflow, unless the operands' ranges rule that out.
+//! An `int` never wraps. Its operations give up on overflow, unless the operands' ranges rule that
+//! out.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value};

@@ -1,10 +1,12 @@
 //! Translating calls. A small procedure is inlined, and any other is called as a function.
 //!
-//! Inlining gives each parameter the home of its argument. After `call add(x, y)` is inlined, the body
-//! works on `x` and `y` themselves: in registers if they are there, and with all that is known of them.
+//! Inlining gives each parameter the home of its argument. After `call add(x, y)` is inlined, the
+//! body works on `x` and `y` themselves: in registers if they are there, and with all that is known
+//! of them.
 //!
-//! An inlined call does not check the limit on depth. That is safe because a function is entered only
-//! while [`MAX_INLINE_DEPTH`] more calls may run. The last few before the limit are interpreted.
+//! An inlined call does not check the limit on depth. That is safe because a function is entered
+//! only while [`MAX_INLINE_DEPTH`] more calls may run. The last few before the limit are
+//! interpreted.
 
 use std::collections::HashMap;
 use std::mem::replace;
@@ -109,8 +111,8 @@ impl<'a> Function<'a, '_, '_> {
         }
     }
 
-    /// The size of `callee`, if it is a short recursive procedure that calls itself here. It is then
-    /// inlined in itself once, which halves the calls.
+    /// The size of `callee`, if it is a short recursive procedure that calls itself here. It is
+    /// then inlined in itself once, which halves the calls.
     fn short_recursion(&mut self, callee: &Procedure) -> Option<usize> {
         let is_first = std::ptr::eq(callee, self.frame.procedure) && self.frame.callers.depth == 0;
         is_first.then(|| self.shape(&callee.nodes).nodes).filter(|&nodes| nodes <= MAX_INLINE_NODES)

@@ -10,12 +10,14 @@
 //! after:
 //! ```
 //!
-//! The peeled round makes the checks that are the same in each round, such as that of `i` in `a[i][k]`
-//! while `k` counts. Every way into the loop leads through it, so the loop inherits them as facts.
+//! The peeled round makes the checks that are the same in each round, such as that of `i` in
+//! `a[i][k]` while `k` counts. Every way into the loop leads through it, so the loop inherits them
+//! as facts.
 //!
-//! The variable of an `iterate` is taken to be between its bounds at `again`. That is safe by induction:
-//! both ways to `again` require it first. In a plain loop the facts prove those two checks, so they cost
-//! nothing. The interpreter's checks of the bounds in each round then follow, and are left out.
+//! The variable of an `iterate` is taken to be between its bounds at `again`. That is safe by
+//! induction: both ways to `again` require it first. In a plain loop the facts prove those two
+//! checks, so they cost nothing. The interpreter's checks of the bounds in each round then follow,
+//! and are left out.
 
 use std::collections::BTreeSet;
 

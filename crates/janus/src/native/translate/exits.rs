@@ -1,11 +1,11 @@
 //! The ways out of compiled code: giving up, and asking the runtime for a service.
 //!
-//! All checks of one node branch to one cold block, its *exit*. The exit stores the locals as they were
-//! before the node, and has the runtime record them with the node's point. A node changes nothing until
-//! its last check has passed, so that one record is right for all its checks.
+//! All checks of one node branch to one cold block, its *exit*. The exit stores the locals as they
+//! were before the node, and has the runtime record them with the node's point. A node changes
+//! nothing until its last check has passed, so that one record is right for all its checks.
 //!
-//! An exit in an inlined call also records the callers that it was inlined in. The interpreter so gets
-//! the same frames as if real calls had been made.
+//! An exit in an inlined call also records the callers that it was inlined in. The interpreter so
+//! gets the same frames as if real calls had been made.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;

@@ -97,8 +97,8 @@ impl Function<'_, '_, '_> {
         }
     }
 
-    /// The outcome for which every operand is tested: true for `a && b`, and false for `a || b`. Its
-    /// branch is translated first, and learns the facts of all operands.
+    /// The outcome for which every operand is tested: true for `a && b`, and false for `a || b`.
+    /// Its branch is translated first, and learns the facts of all operands.
     pub fn outcome_that_tests_all(test: &Expr) -> bool {
         !matches!(test, Expr::Either { deciding: true, .. })
     }

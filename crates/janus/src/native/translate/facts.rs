@@ -1,7 +1,8 @@
 //! What has been worked out or checked on the only way to the code being written.
 //!
-//! Facts are about Cranelift's values, which never change, and not about variables: `i += 1` makes a
-//! new value. So a fact that holds at some place holds wherever every way leads through that place.
+//! Facts are about Cranelift's values, which never change, and not about variables: `i += 1` makes
+//! a new value. So a fact that holds at some place holds wherever every way leads through that
+//! place.
 //!
 //! | Kind of fact | Example | It saves |
 //! |---|---|---|
@@ -10,12 +11,12 @@
 //! | the result of an operation | this value is `i + 1` | the operation and its checks |
 //! | the contents of a cell | `a[i]` holds this value | a load |
 //!
-//! Facts breed. Once `i < n` is checked, `i` is below the largest word, so `i + 1` cannot overflow. A
-//! step of one does not jump over `n` either, so `i + 1 <= n` is known too.
+//! Facts breed. Once `i < n` is checked, `i` is below the largest word, so `i + 1` cannot overflow.
+//! A step of one does not jump over `n` either, so `i + 1 <= n` is known too.
 //!
-//! Only the contents of a cell can go stale. They are dropped when a cell that may be the same one is
-//! written. Where ways meet, [`meetings`](super::meetings) keeps only what held before they parted.
-//! Forgetting a fact is always safe, and only costs a check.
+//! Only the contents of a cell can go stale. They are dropped when a cell that may be the same one
+//! is written. Where ways meet, [`meetings`](super::meetings) keeps only what held before they
+//! parted. Forgetting a fact is always safe, and only costs a check.
 
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;

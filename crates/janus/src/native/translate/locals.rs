@@ -1,11 +1,12 @@
 //! Opening and closing locals.
 //!
-//! Local arrays are cut from an arena, one above the other, since the newest local always closes first.
-//! The free part of the arena is always zero, so a new array needs no clearing.
+//! Local arrays are cut from an arena, one above the other, since the newest local always closes
+//! first. The free part of the arena is always zero, so a new array needs no clearing.
 //!
-//! Janus keeps it so at no extra cost. `delocal int a[8] = {5}` must check anyway that `a[0]` is 5 and
-//! the rest zero. The code compares the listed cell, clears it, and then tests that the whole array is
-//! zero. If it is not, the code puts the 5 back before it gives up, so that the node has changed nothing.
+//! Janus keeps it so at no extra cost. `delocal int a[8] = {5}` must check anyway that `a[0]` is 5
+//! and the rest zero. The code compares the listed cell, clears it, and then tests that the whole
+//! array is zero. If it is not, the code puts the 5 back before it gives up, so that the node has
+//! changed nothing.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;

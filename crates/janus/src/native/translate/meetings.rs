@@ -1,13 +1,13 @@
 //! Where ways meet: after an `if`, at the start of a round, and after a loop.
 //!
-//! A meeting is *planned* before the ways part. All ways to it come through that place, so the facts of
-//! that place still hold, except for the contents of what the `if` or the loop changes. Those are
-//! forgotten. A changed integer is *carried* instead where that pays: each way passes its value as a
-//! parameter of the block.
+//! A meeting is *planned* before the ways part. All ways to it come through that place, so the
+//! facts of that place still hold, except for the contents of what the `if` or the loop changes.
+//! Those are forgotten. A changed integer is *carried* instead where that pays: each way passes its
+//! value as a parameter of the block.
 //!
-//! A carried `int` keeps its *trend*. If a loop changes `i` only by `i += 1`, then at the start of each
-//! round `i` is at least what it was before the loop. If it was 0, it is not negative. This holds
-//! because an `int` never wraps: compiled code gives up first.
+//! A carried `int` keeps its *trend*. If a loop changes `i` only by `i += 1`, then at the start of
+//! each round `i` is at least what it was before the loop. If it was 0, it is not negative. This
+//! holds because an `int` never wraps: compiled code gives up first.
 
 use std::collections::{BTreeMap, HashMap};
 

@@ -1,12 +1,13 @@
 //! Translating a region to a Cranelift function.
 //!
-//! A [`Function`] walks the flowchart in one direction, and emits code for each node as the interpreter
-//! would run it. Each check of the interpreter becomes a [`Function::require`], which gives up if it
-//! fails. As it goes, it collects *facts*, and `require` emits nothing for what those already imply.
+//! A [`Function`] walks the flowchart in one direction, and emits code for each node as the
+//! interpreter would run it. Each check of the interpreter becomes a [`Function::require`], which
+//! gives up if it fails. As it goes, it collects *facts*, and `require` emits nothing for what
+//! those already imply.
 //!
-//! In `a[i] += 1  a[i] -= k`, the first statement checks `i` against the size of `a`, and loads the cell.
-//! The second finds the check and the cell's value among the facts. It only subtracts, tests for
-//! overflow, and stores.
+//! In `a[i] += 1  a[i] -= k`, the first statement checks `i` against the size of `a`, and loads the
+//! cell. The second finds the check and the cell's value among the facts. It only subtracts, tests
+//! for overflow, and stores.
 //!
 //! A check is left out for one of these reasons, and for no other:
 //!
@@ -207,8 +208,8 @@ impl<'a, 'b, 'c> Function<'a, 'b, 'c> {
         self.join_with(first, other, facts, if_false)
     }
 
-    /// The result of two ways: `first` on the present one, and that of `make_second` on the one that
-    /// starts at `other`. `facts` are those from before they parted.
+    /// The result of two ways: `first` on the present one, and that of `make_second` on the one
+    /// that starts at `other`. `facts` are those from before they parted.
     fn join_with(
         &mut self,
         first: Value,

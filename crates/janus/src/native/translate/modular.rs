@@ -1,12 +1,13 @@
 //! Translating updates with `mod`, and arithmetic under `-p`.
 //!
-//! `h *= d mod q` must check that `d` is coprime to `q`, and `h /= d mod q` needs the inverse of `d`.
-//! Either takes Euclid's algorithm, which is far slower than the product. So the code looks the pair up
-//! in the [`tables`](crate::native::tables). In the first round it misses, and takes the *slow way*: the
-//! runtime does the whole update, and fills the table. Later rounds with that `d` and `q` hit.
+//! `h *= d mod q` must check that `d` is coprime to `q`, and `h /= d mod q` needs the inverse of
+//! `d`. Either takes Euclid's algorithm, which is far slower than the product. So the code looks
+//! the pair up in the [`tables`](crate::native::tables). In the first round it misses, and takes
+//! the *slow way*: the runtime does the whole update, and fills the table. Later rounds with that
+//! `d` and `q` hit.
 //!
-//! A step that does not fit a word takes the slow way too. The check for coprimality is never dropped:
-//! the tables only remember that it passed.
+//! A step that does not fit a word takes the slow way too. The check for coprimality is never
+//! dropped: the tables only remember that it passed.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value};
@@ -21,8 +22,8 @@ use crate::native::runtime::Service;
 use crate::native::tables::column;
 use crate::number::{I64, Operator, Type};
 
-/// An odd number is its own inverse in the lowest 3 bits, and each of Newton's steps doubles the bits
-/// that are right. Five steps make 96, the first count past 64.
+/// An odd number is its own inverse in the lowest 3 bits, and each of Newton's steps doubles the
+/// bits that are right. Five steps make 96, the first count past 64.
 const NEWTON_STEPS: usize = 5;
 
 impl Function<'_, '_, '_> {

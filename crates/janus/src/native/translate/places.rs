@@ -1,14 +1,16 @@
 //! Where variables live, and reading and writing them.
 //!
-//! A local integer, and one that is passed by value, lives in a *register*: a Cranelift value without an
-//! address. Everything else lives in memory, which is always up to date: a write stores at once, and a
-//! read loads unless the facts hold the cell's value. So giving up has no cells to write back.
+//! A local integer, and one that is passed by value, lives in a *register*: a Cranelift value
+//! without an address. Everything else lives in memory, which is always up to date: a write stores
+//! at once, and a read loads unless the facts hold the cell's value. So giving up has no cells to
+//! write back.
 //!
 //! Janus forbids a statement to read what it changes. In `x += y` that can happen only if both are
-//! parameters, and the program has a call such as `call f(a, a)`. Lowering marks the procedures that may
-//! get such a call. So each variable lies in a [`Storage`], and two different storages can overlap only
-//! if both are parameters of a marked procedure. Addresses are compared for those, and for cells of one
-//! array, as in `a[i] += a[j]`. Everywhere else the check could not fail, and is left out.
+//! parameters, and the program has a call such as `call f(a, a)`. Lowering marks the procedures
+//! that may get such a call. So each variable lies in a [`Storage`], and two different storages can
+//! overlap only if both are parameters of a marked procedure. Addresses are compared for those, and
+//! for cells of one array, as in `a[i] += a[j]`. Everywhere else the check could not fail, and is
+//! left out.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
@@ -184,9 +186,10 @@ impl Function<'_, '_, '_> {
 
     /// The value of an index, or something out of bounds.
     ///
-    /// `a[i + j]` mostly needs no check for overflow. A sum that is too high wraps to a negative word,
-    /// which the check of the bounds refuses. One that is too low wraps to a huge word, unless it is
-    /// within an array's size of -2^64. Only if the ranges allow that is the sum itself checked.
+    /// `a[i + j]` mostly needs no check for overflow. A sum that is too high wraps to a negative
+    /// word, which the check of the bounds refuses. One that is too low wraps to a huge word,
+    /// unless it is within an array's size of -2^64. Only if the ranges allow that is the sum
+    /// itself checked.
     fn index(&mut self, index: &Expr) -> Value {
         let Expr::Arithmetic {
             operator: operator @ (Operator::Add | Operator::Subtract),

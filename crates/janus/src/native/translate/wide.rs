@@ -1,17 +1,18 @@
 //! Expressions whose result is a word, though a step on the way may not be: `a * b % m`.
 //!
-//! Giving up there would be right, but slow in a loop that does it in each round. So the variables are
-//! read first, and up to three ways are tried, each when a check of the one before fails:
+//! Giving up there would be right, but slow in a loop that does it in each round. So the variables
+//! are read first, and up to three ways are tried, each when a check of the one before fails:
 //!
 //! 1. In words. That does for `a = b = 1000`.
 //! 2. In two words, for the remainder of a product and some terms. That does for `a = b = 2^40`.
 //! 3. By the runtime, which works the same [`Formula`] out exactly.
 //!
-//! No way changes a variable, and each gives the exact result or none, so it does not matter which is
-//! taken. The code gives up only if the result itself is no word, or the program is at fault.
+//! No way changes a variable, and each gives the exact result or none, so it does not matter which
+//! is taken. The code gives up only if the result itself is no word, or the program is at fault.
 //!
-//! Under a mask or a cast to a sized type, as in `a * b & 255`, no check is needed at all. The low 64
-//! bits of a sum, a difference, a product or a bitwise result depend only on those of its operands.
+//! Under a mask or a cast to a sized type, as in `a * b & 255`, no check is needed at all. The low
+//! 64 bits of a sum, a difference, a product or a bitwise result depend only on those of its
+//! operands.
 
 use cranelift_codegen::ir::types::I128;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
@@ -162,8 +163,8 @@ impl<'a> Function<'a, '_, '_> {
         }
     }
 
-    /// Emits `work`, whose failed checks lead to a slow way instead of giving up. Returns its result,
-    /// and that way if it has any checks. The caller must fill the way in.
+    /// Emits `work`, whose failed checks lead to a slow way instead of giving up. Returns its
+    /// result, and that way if it has any checks. The caller must fill the way in.
     pub fn attempt(&mut self, work: impl FnOnce(&mut Self) -> Value) -> (Value, Option<SlowWay>) {
         let (block, facts) = (self.cold_block(), self.facts.clone());
         let outer = self.detour.replace((block, false));

@@ -1,15 +1,16 @@
 //! The look-up, summed up without its gates.
 //!
-//! In the tree walk of [`Builder::look_up`](crate::circuit::gates::Builder::look_up), each gate shares
-//! a qubit with the one before. So the gates run strictly one after another, as a *chain*. To time a
-//! chain among other gates, it is enough to know its length, and where in it each qubit is first and
-//! last touched. Two such summaries join into one, so a tree is summed up from its subtrees.
+//! In the tree walk of [`Builder::look_up`](crate::circuit::gates::Builder::look_up), each gate
+//! shares a qubit with the one before. So the gates run strictly one after another, as a *chain*.
+//! To time a chain among other gates, it is enough to know its length, and where in it each qubit
+//! is first and last touched. Two such summaries join into one, so a tree is summed up from its
+//! subtrees.
 //!
 //! A leaf has a gate for each bit set in its code. A node has four gates of its own, or none if all
 //! codes below it are zero. So a subtree over the codes 1, 0, 0, 0 has 1 + 2 * 4 gates.
 //!
-//! The first and last touches all lie on the paths to the first and the last byte whose code has each
-//! bit. Only those paths are walked, and every other subtree is just counted.
+//! The first and last touches all lie on the paths to the first and the last byte whose code has
+//! each bit. Only those paths are walked, and every other subtree is just counted.
 
 use std::ops::Range;
 

@@ -1,11 +1,12 @@
 //! The depth of a circuit: when its last gate ends, if each starts as soon as its qubits are free.
 //!
-//! A clock holds the time at which each qubit becomes free. A gate on qubits that are free at 3 and 5
-//! ends at 6, and both are then free at 6.
+//! A clock holds the time at which each qubit becomes free. A gate on qubits that are free at 3 and
+//! 5 ends at 6, and both are then free at 6.
 //!
-//! Delaying all qubits by the same time delays all later gates by just that. So once some steps have
-//! only delayed every qubit equally, so will each repeat of them, and the rest is a multiplication.
-//! Brent's method for cycles finds that repetition, which in practice starts with the second step.
+//! Delaying all qubits by the same time delays all later gates by just that. So once some steps
+//! have only delayed every qubit equally, so will each repeat of them, and the rest is a
+//! multiplication. Brent's method for cycles finds that repetition, which in practice starts with
+//! the second step.
 
 use super::chain::Chain;
 use crate::circuit::gates::{Gate, Qubit};

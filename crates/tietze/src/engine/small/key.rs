@@ -1,9 +1,9 @@
 //! A hash by which the search knows a presentation that it has seen in another form.
 //!
-//! `< a, b | aab, bbb >` and `< a, b | BBB, aba >` are the same for the search. A canonical form would
-//! take too long, so the hash is built only from sums, which ignore order. Each generator gets a label
-//! from the relators that it occurs in. Each relator sums its triples of neighbouring letters, in a way
-//! that reads the same backwards, and the key sums the relators.
+//! `< a, b | aab, bbb >` and `< a, b | BBB, aba >` are the same for the search. A canonical form
+//! would take too long, so the hash is built only from sums, which ignore order. Each generator
+//! gets a label from the relators that it occurs in. Each relator sums its triples of neighbouring
+//! letters, in a way that reads the same backwards, and the key sums the relators.
 //!
 //! Different presentations may share a key. That only loses a starting point.
 

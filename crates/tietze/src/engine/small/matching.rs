@@ -1,11 +1,12 @@
 //! Common substrings of short relators, found with one machine word for each letter.
 //!
-//! Bit `i` of a letter's mask says that the text has that letter at `i`. In `abab`, the mask of `a` has
-//! the bits 0 and 2, and that of `b` the bits 1 and 3. So `mask(a) & mask(b) >> 1` has the bits 0 and 2:
-//! all places of `ab` at once. A longer text is taken in blocks.
+//! Bit `i` of a letter's mask says that the text has that letter at `i`. In `abab`, the mask of `a`
+//! has the bits 0 and 2, and that of `b` the bits 1 and 3. So `mask(a) & mask(b) >> 1` has the bits
+//! 0 and 2: all places of `ab` at once. A longer text is taken in blocks.
 //!
-//! That is done for each *anchor*, a short substring of a pattern, and each hit is extended. As in the
-//! full engine's index, anchors are so close together that every match of the wanted length contains one.
+//! That is done for each *anchor*, a short substring of a pattern, and each hit is extended. As in
+//! the full engine's index, anchors are so close together that every match of the wanted length
+//! contains one.
 
 use super::draft::Draft;
 use super::letters::{Code, Involutions};

@@ -1,13 +1,14 @@
 //! A search among the many ways to finish a small presentation.
 //!
-//! Which generator goes first decides much of the result, and no rule predicts it. So the search makes
-//! hundreds of randomised *dives*. Each starts at a presentation that an earlier dive passed, takes a
-//! random step, and then eliminates greedily. [`search`](mod@search) chooses the starts, [`kicks`] has the
-//! random steps, and a [`Walker`] goes downhill.
+//! Which generator goes first decides much of the result, and no rule predicts it. So the search
+//! makes hundreds of randomised *dives*. Each starts at a presentation that an earlier dive passed,
+//! takes a random step, and then eliminates greedily. [`search`](mod@search) chooses the starts,
+//! [`kicks`] has the random steps, and a [`Walker`] goes downhill.
 //!
-//! The dives work on a [`Draft`], a copy with a byte for each letter and no index. Only the steps to the
-//! best result are [replayed](mod@replay) on the [`State`], where each is checked against the real relators.
-//! So a fault in the search could lose a good result, or panic, but could not change the group.
+//! The dives work on a [`Draft`], a copy with a byte for each letter and no index. Only the steps
+//! to the best result are [replayed](mod@replay) on the [`State`], where each is checked against
+//! the real relators. So a fault in the search could lose a good result, or panic, but could not
+//! change the group.
 
 mod draft;
 mod key;
@@ -32,7 +33,8 @@ use replay::replay;
 use search::{Rank, Search};
 use walker::Walker;
 
-/// A search compares all pairs of relators, and replaces one match at a time, so it needs these limits.
+/// A search compares all pairs of relators, and replaces one match at a time, so it needs these
+/// limits.
 const MAX_RELATORS: usize = 200;
 pub(super) const MAX_LENGTH: usize = 5000;
 
@@ -83,8 +85,8 @@ fn generator_changer(state: &State, cap: usize, max_work: u64) -> Option<Walker>
     Some(walker)
 }
 
-/// Makes Whitehead moves while they shorten the presentation, which may have any length but must have
-/// few generators. Returns whether they gained enough to be worth another round.
+/// Makes Whitehead moves while they shorten the presentation, which may have any length but must
+/// have few generators. Returns whether they gained enough to be worth another round.
 pub(super) fn minimise(state: &mut State) -> bool {
     let Some(mut walker) = generator_changer(state, usize::MAX, MINIMISING_WORK) else {
         return false;

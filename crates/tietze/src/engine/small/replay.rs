@@ -1,9 +1,10 @@
 //! Repeats the steps of a search as moves on the full state, which records them.
 //!
-//! A step names relators by their places in the draft, and those change as relators vanish. So the draft
-//! makes each step again beside the state, and its `origin` fields give the state's indices.
+//! A step names relators by their places in the draft, and those change as relators vanish. So the
+//! draft makes each step again beside the state, and its `origin` fields give the state's indices.
 //!
-//! Nothing that the draft says is trusted: before each move, the state's own relators must allow it.
+//! Nothing that the draft says is trusted: before each move, the state's own relators must allow
+//! it.
 
 use super::draft::{Draft, Step};
 use super::letters::{Code, code_of, has, slot_of};

@@ -1,12 +1,13 @@
 //! Chooses where the next dive starts, and when to stop.
 //!
-//! The presentations that dives have passed form a tree. Each node holds the steps from its parent, so the
-//! path from the root to the best node is the answer. A dive ends when it is stuck, or reaches a
-//! presentation that is already known by its [`key()`].
+//! The presentations that dives have passed form a tree. Each node holds the steps from its parent,
+//! so the path from the root to the best node is the answer. A dive ends when it is stuck, or
+//! reaches a presentation that is already known by its [`key()`].
 //!
-//! Nodes with equally many generators form a *level*. A dive starts at a random level, more often a low
-//! one, and there at the shortest node. But each dive from a node makes it count as longer: after 14
-//! dives, a node of 20 letters ties with a fresh one of 40. So no node gets all the attention.
+//! Nodes with equally many generators form a *level*. A dive starts at a random level, more often a
+//! low one, and there at the shortest node. But each dive from a node makes it count as longer:
+//! after 14 dives, a node of 20 letters ties with a fresh one of 40. So no node gets all the
+//! attention.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -44,7 +45,8 @@ const KEY_WORK: usize = 3;
 
 /// The chance that a dive's level is drawn uniformly.
 const ANY_LEVEL: f64 = 0.25;
-/// Otherwise it starts at the level of the best result, and moves up by one with this chance each time.
+/// Otherwise it starts at the level of the best result, and moves up by one with this chance each
+/// time.
 const ONE_LEVEL_UP: f64 = 0.5;
 
 /// A node counts as twice as long after this many dives from it.
@@ -56,8 +58,9 @@ const KICK: f64 = 0.5;
 /// The chance that the first elimination of a dive takes any relator that can be made a generator.
 const PRIMITIVE_FIRST: f64 = 0.3;
 
-/// The cost of each elimination is multiplied by a random factor of up to 1 plus the noise. These are
-/// for the first after a kick that added generators, for any other first of a dive, and for the rest.
+/// The cost of each elimination is multiplied by a random factor of up to 1 plus the noise. These
+/// are for the first after a kick that added generators, for any other first of a dive, and for the
+/// rest.
 const NOISE_AFTER_KICK: f32 = 20.0;
 const FIRST_NOISE: f32 = 4.0;
 const LATER_NOISE: f32 = 0.5;

@@ -56,8 +56,8 @@ impl Walker {
         }
     }
 
-    /// Letters read, roughly: a measure of time that is the same on every machine. It decides when a
-    /// search stops, so a change to what any step adds can change results.
+    /// Letters read, roughly: a measure of time that is the same on every machine. It decides when
+    /// a search stops, so a change to what any step adds can change results.
     pub fn work(&self) -> u64 {
         self.work + self.matcher.work + self.graph.work
     }
@@ -209,8 +209,8 @@ impl Walker {
         best.map(|(_, step)| step)
     }
 
-    /// Changes generators until one occurs just once in some relator, and eliminates it. `ababa` has
-    /// no such generator, but with `t = ab` it is `tttB`. Returns whether a generator went.
+    /// Changes generators until one occurs just once in some relator, and eliminates it. `ababa`
+    /// has no such generator, but with `t = ab` it is `tttB`. Returns whether a generator went.
     pub fn eliminate_primitive(&mut self) -> bool {
         let count = self.draft.relators.len();
         let first = self.rng.random_range(0..count.max(1));

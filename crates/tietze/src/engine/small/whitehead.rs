@@ -9,8 +9,9 @@
 //! outside, and all other letters are as many as before. So the best move for `m` is a minimum cut
 //! between `m` and `m^-1`.
 //!
-//! The cyclic word `ababa` has two edges from `a` to `b^-1`, two from `b` to `a^-1`, and one from `a`
-//! to `a^-1`. Only that last one leaves `{a, b^-1}`. So the move above leaves one `b` of the two.
+//! The cyclic word `ababa` has two edges from `a` to `b^-1`, two from `b` to `a^-1`, and one from
+//! `a` to `a^-1`. Only that last one leaves `{a, b^-1}`. So the move above leaves one `b` of the
+//! two.
 //!
 //! The cut is found as a maximum flow, by shortest augmenting paths. If the flow fills all edges at
 //! `m`, no cut is smaller than those, and no move by `m` helps.
