@@ -1,0 +1,23 @@
+"""Sage is too large for every run, so these tests are for where it is installed."""
+
+import pytest
+
+import ravel
+
+pytest.importorskip("sage.all")
+
+
+def test_round_trip():
+    from sage.groups.free_group import FreeGroup
+    from sage.misc.latex import latex
+    from sage.rings.integer import Integer
+
+    free = FreeGroup("a, b, c")
+    a, b, c = free.gens()
+    group = free / [a**2, b**3, a * b / c, c**5]
+    result = ravel.simplify(group, keep=[a, b], seed=Integer(1), carry=[c.Tietze()])
+    assert result.original.to_sage().relations() == group.relations()
+    assert (result.to_sage().order(), result.carried) == (60, [[1, 2]])
+    assert latex(result).startswith(r"\langle a, b \mid")
+    assert ravel.simplify(free).size == (3, 0, 0)
+    assert ravel.simplify((Integer(1), [[Integer(1)]])).to_sage().ngens() == 0
