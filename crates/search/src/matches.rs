@@ -30,6 +30,7 @@ enum Cursors<'a> {
 }
 
 impl<'a> Matches<'a> {
+    #[inline]
     pub(crate) fn new(lanes: &'a [Lane], text: &'a [u8]) -> Self {
         let cursors = match lanes {
             [lane] => Cursors::One(lane.cursor(text)),

@@ -17,6 +17,8 @@ use crate::vector::{BLOCK, Bytes, Kernel, Simd, Vectors};
 
 /// There is a kernel for each number of probes up to this.
 const MAX_PROBES: usize = 8;
+/// A text with less than a block of shifts is copied and padded, if it is no longer than this.
+const PADDED_TEXT_LEN: usize = 2 * BLOCK;
 
 /// A test that the text's byte at `offset` from the shift, with the bits of `blur` set, is `byte`.
 #[derive(Clone, Copy, Debug, Default)]
@@ -65,9 +67,43 @@ impl Probes {
         }
     }
 
+    /// The first `count` probes alone.
+    #[inline]
+    pub fn truncated(self, count: usize) -> Self {
+        Self { len: self.len.min(count), ..self }
+    }
+
     /// The first shifts in `from..end` that pass all probes. The mask is empty only at `end`.
     #[inline]
     pub fn first(&self, vectors: Vectors, text: &[u8], from: usize, end: usize) -> Candidates {
+        let (start, mut mask) =
+            if end - from < BLOCK { (from, 0) } else { self.first_block(vectors, text, from, end) };
+        if mask == 0 && start < end {
+            mask = self.last_mask(vectors, text, start, end);
+        }
+        Candidates { start, end: end.min(start + BLOCK), mask }
+    }
+
+    /// The mask of the last shifts, which are less than a block. In a short text they are all.
+    fn last_mask(&self, vectors: Vectors, text: &[u8], start: usize, end: usize) -> u64 {
+        let unwanted = BLOCK - (end - start);
+        if end >= BLOCK {
+            return self.first_block(vectors, text, end - BLOCK, end).1 >> unwanted;
+        }
+        if text.len() <= PADDED_TEXT_LEN {
+            let mut padded = [0; PADDED_TEXT_LEN + BLOCK];
+            padded[..text.len()].copy_from_slice(text);
+            return self.first_block(vectors, &padded, 0, BLOCK).1 >> start & u64::MAX >> unwanted;
+        }
+        let passes = |shift: usize| {
+            let mut probes = self.slots[..self.len].iter();
+            probes.all(|it| text[shift + it.offset as usize] | it.blur == it.byte)
+        };
+        (start..end).rfold(0, |mask, shift| mask << 1 | u64::from(passes(shift)))
+    }
+
+    #[inline(always)]
+    fn first_block(&self, vectors: Vectors, text: &[u8], from: usize, end: usize) -> (usize, u64) {
         let probes = &self.slots[..self.len];
         macro_rules! by_count {
             ($($count:literal)*) => {
@@ -78,16 +114,7 @@ impl Probes {
                 }
             };
         }
-        let (start, mut mask) = by_count!(1 2 3 4 5 6 7 8);
-        let end = end.min(start + BLOCK);
-        if mask == 0 {
-            // Less than a block is left.
-            let passes = |shift: usize| {
-                probes.iter().all(|it| text[shift + it.offset as usize] | it.blur == it.byte)
-            };
-            mask = (start..end).rfold(0, |mask, shift| mask << 1 | u64::from(passes(shift)));
-        }
-        Candidates { start, end, mask }
+        by_count!(1 2 3 4 5 6 7 8)
     }
 }
 

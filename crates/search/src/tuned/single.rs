@@ -28,6 +28,10 @@ const MISSES_PER_REVIEW: usize = 12;
 const BYTES_PER_MISS: usize = 2048;
 /// The first probes are chosen among this many bytes at the start of the pattern.
 const FIRST_PROBES_WITHIN: usize = 256;
+const FIRST_PROBES: usize = 2;
+/// A text shorter than this ends before the filter has learnt, so it starts with more probes.
+const SHORT_TEXT_LEN: usize = 1024;
+const SHORT_TEXT_PROBES: usize = 4;
 
 #[derive(Debug)]
 pub struct Single {
@@ -42,17 +46,21 @@ pub struct Single {
 impl Single {
     pub fn new(pattern: Pattern, case: Case, vectors: Vectors) -> Self {
         let mut first_probes = Probes::default();
-        for offset in rarest_two(&pattern.bytes) {
+        let rarest: Vec<usize> = rarest_two(&pattern.bytes).collect();
+        let others = (0..pattern.bytes.len()).filter(|offset| !rarest.contains(offset));
+        for offset in rarest.iter().copied().chain(others).take(SHORT_TEXT_PROBES) {
             first_probes.add(&pattern.bytes, offset, case);
         }
         Self { borders: borders(&pattern.bytes), pattern, first_probes, case, vectors }
     }
 
+    #[inline]
     pub fn scan<'a>(&'a self, text: &'a [u8]) -> SingleScan<'a> {
+        let probes = if text.len() < SHORT_TEXT_LEN { SHORT_TEXT_PROBES } else { FIRST_PROBES };
         SingleScan {
             single: self,
             text,
-            probes: self.first_probes,
+            probes: self.first_probes.truncated(probes),
             candidates: Candidates::default(),
             shift: 0,
             matched: 0,

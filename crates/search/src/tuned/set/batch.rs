@@ -10,6 +10,8 @@
 //! Batches follow each other without a gap, unless the caller skips. After a batch is filled, every
 //! match that starts in [`Batch::shifts`] is among its candidates.
 
+use std::cell::Cell;
+
 use super::filter::{self, ALL_RULED_OUT, Filter, Marks};
 use super::sieve::{self, Sieve};
 use crate::vector::{BLOCK, Bytes, Kernel, Simd, Vectors};
@@ -64,7 +66,24 @@ pub struct Batch {
     padded: Vec<u8>,
 }
 
+thread_local! {
+    /// The buffers of this thread's last scan. Allocating them takes longer than searching a line.
+    static SPARE: Cell<Option<Batch>> = const { Cell::new(None) };
+}
+
 impl Batch {
+    /// A batch of no shifts, with the buffers that were last [put back](Self::put_back), if any.
+    pub fn spare() -> Self {
+        SPARE.try_with(Cell::take).ok().flatten().unwrap_or_default()
+    }
+
+    pub fn put_back(mut self) {
+        self.shifts = 0..0;
+        self.candidates.clear();
+        // A thread that is ending has no use for it.
+        let _ = SPARE.try_with(|spare| spare.set(Some(self)));
+    }
+
     /// Finds the candidates among about `wanted` shifts from `from` on, and returns how many tests
     /// the sieve made.
     pub fn fill(
@@ -78,10 +97,10 @@ impl Batch {
         let unpadded_blocks = window.len().saturating_sub(REACH) / block_shifts;
         let mut blocks = (wanted / block_shifts).clamp(1, MAX_BLOCKS).min(unpadded_blocks);
         if blocks == 0 {
-            blocks = 1;
+            blocks = window.len().div_ceil(block_shifts);
             self.padded.clear();
             self.padded.extend_from_slice(window);
-            self.padded.resize(block_shifts + REACH, 0);
+            self.padded.resize(blocks * block_shifts + REACH, 0);
             window = &self.padded;
         }
         self.shifts = from..from + blocks * block_shifts;

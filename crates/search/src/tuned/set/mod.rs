@@ -72,7 +72,7 @@ impl Set {
             set: self,
             text,
             trial: None,
-            batch: Batch::default(),
+            batch: Batch::spare(),
             taken: 0,
             reached: 0,
             unskipped_from: 0,
@@ -100,6 +100,12 @@ pub struct SetScan<'a> {
     found: Vec<u32>,
     work: usize,
     fallback: Option<Box<AutomatonScan<'a>>>,
+}
+
+impl Drop for SetScan<'_> {
+    fn drop(&mut self) {
+        std::mem::take(&mut self.batch).put_back();
+    }
 }
 
 impl SetScan<'_> {
