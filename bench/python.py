@@ -26,8 +26,8 @@ from find import debian_file
 ravel = importlib.import_module("ravel")
 
 GROUPS = Path(__file__).parent / "simplify" / "cases" / "small.tsv"
-# Regina has no time limit, and takes over ten seconds on each of these.
-TOO_SLOW_FOR_REGINA: set[str] = set()
+# Regina has no time limit, and takes far longer than on all the others together on each of these.
+TOO_SLOW_FOR_REGINA = {"rlink6-100x", "wirt3-50x"}
 RUNS = 5
 # A call is not repeated once it has had this many seconds.
 PATIENCE = 0.5
@@ -204,24 +204,33 @@ def listing_row(search: Search) -> Sequence[object]:
     zilla = importlib.import_module("stringzilla").find
     # stringzilla takes one pattern at a time, and its offsets are in bytes.
     has_zilla = len(patterns) <= 10 and texts[0].isascii()
-    found = [find(text) for text in texts]
-    for text, matches in zip(texts, found):
-        others = [[(start, index) for index, start, _ in theirs(text, True)]]
+    count = 0
+    for text in texts:
+        matches, others = find(text), [[(start, index) for index, start, _ in theirs(text, True)]]
         if has_zilla:
             others.append([(at, i) for i, it in enumerate(patterns) for at in stringzilla_shifts(zilla, it, text)])
         if any(sorted(other) != matches for other in others):
             raise SystemExit(f"{search.name}: the matches differ")
-    count = sum(map(len, found))
-    del found, others
-    return (
-        search.name,
-        f"{count:,}",
-        *cells(
-            lambda: [find(text) for text in texts],
-            lambda: [theirs(text, True) for text in texts],
-            (lambda: [stringzilla_shifts(zilla, it, text) for it in patterns for text in texts]) if has_zilla else None,
-        ),
-    )
+        count += len(matches)
+
+    def by_ravel() -> None:
+        for text in texts:
+            find(text)
+
+    def by_automaton() -> None:
+        for text in texts:
+            theirs(text, True)
+
+    def by_stringzilla() -> None:
+        """As `stringzilla_shifts`, without the cost of calling it."""
+        for pattern in patterns:
+            for text in texts:
+                shifts, shift = [], zilla(text, pattern)
+                while shift >= 0:
+                    shifts.append(shift)
+                    shift = zilla(text, pattern, shift + 1)
+
+    return search.name, f"{count:,}", *cells(by_ravel, by_automaton, by_stringzilla if has_zilla else None)
 
 
 def counting_row(search: Search) -> Sequence[object]:
