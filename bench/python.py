@@ -100,7 +100,7 @@ def against_snappy(manifold: Any) -> Trial:
     """SnapPy simplifies only while it builds a group, so both sides are timed from the triangulation."""
     triangulation = manifold.without_hyperbolic_structure()
     # The method of a triangulation would give its cached group.
-    build = partial(type(triangulation.fundamental_group()), triangulation)
+    build: Callable[[bool], Any] = partial(triangulation.fundamental_group().__class__, triangulation)
     theirs = build(True)
     size = theirs.num_generators(), sum(map(len, theirs.relators(as_int_list=True)))
     ours_time, theirs_time = seconds(lambda: ravel.simplify(build(False)), partial(build, True))

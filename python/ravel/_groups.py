@@ -34,6 +34,8 @@ def read(given: Any, syntax: str | None) -> Reading:
         return _of_file(os.fsdecode(given), syntax)
     if isinstance(given, list | tuple):
         return _of_lists(given, syntax)
+    if hasattr(given, "tolist"):
+        return read(given.tolist(), syntax)
     if isinstance(given, Presentation):
         return Reading(given._group)
     if hasattr(given, "peripheral_curves") and hasattr(given, "num_generators"):

@@ -1,13 +1,18 @@
 """Sage is too large for every run, so these tests are for where it is installed."""
 
+from importlib import import_module
+from importlib.util import find_spec
+
 import pytest
 
 import ravel
 
-pytest.importorskip("sage.all")
+pytest.importorskip("sage")
 
 
 def test_round_trip():
+    # passagemath-groups has only this part of Sage.
+    import_module("sage.all" if find_spec("sage.all") else "sage.all__sagemath_groups")
     from sage.groups.free_group import FreeGroup
     from sage.misc.latex import latex
     from sage.rings.integer import Integer

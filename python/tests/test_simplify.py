@@ -3,6 +3,7 @@ import json
 import pickle
 import re
 
+import numpy
 import pytest
 
 import ravel
@@ -98,6 +99,11 @@ def test_undeclared_generators_are_a_guess(group):
 def test_files(tmp_path, encoding):
     (tmp_path / "g").write_text("# Poincaré\r\n" + ICOSAHEDRAL, encoding=encoding)
     assert ravel.simplify(tmp_path / "g") == ravel.simplify(ICOSAHEDRAL)
+
+
+def test_an_array_of_tietze_lists():
+    with pytest.warns(ravel.RavelWarning):
+        assert ravel.simplify(numpy.array([[1, 1], [2, -1]])).original.relators == [[1, 1], [2, -1]]
 
 
 def test_a_files_name_is_not_taken_for_a_relator(tmp_path, monkeypatch):
