@@ -200,22 +200,26 @@ def cells(ours: Callable[[], object], *peers: Callable[[], object] | None) -> li
 
 def listing_row(search: Search) -> Sequence[object]:
     patterns, texts = search.patterns, search.texts
-    find, theirs = ravel.Finder(patterns).find, automaton(patterns).find_matches_as_indexes
+    finder, theirs = ravel.Finder(patterns), automaton(patterns).find_matches_as_indexes
     zilla = importlib.import_module("stringzilla").find
     # stringzilla takes one pattern at a time, and its offsets are in bytes.
     has_zilla = len(patterns) <= 10 and texts[0].isascii()
     count = 0
     for text in texts:
-        matches, others = find(text), [[(start, index) for index, start, _ in theirs(text, True)]]
+        matches, others = finder.find(text), [[(start, index) for index, start, _ in theirs(text, True)]]
         if has_zilla:
             others.append([(at, i) for i, it in enumerate(patterns) for at in stringzilla_shifts(zilla, it, text)])
         if any(sorted(other) != matches for other in others):
             raise SystemExit(f"{search.name}: the matches differ")
         count += len(matches)
 
+    # Each gives offsets alone for one pattern, if it can, and for several also which pattern.
+    is_alone = len(patterns) == 1
+    ours = finder.shifts if is_alone else finder.find
+
     def by_ravel() -> None:
         for text in texts:
-            find(text)
+            ours(text)
 
     def by_automaton() -> None:
         for text in texts:
@@ -223,11 +227,11 @@ def listing_row(search: Search) -> Sequence[object]:
 
     def by_stringzilla() -> None:
         """As `stringzilla_shifts`, without the cost of calling it."""
-        for pattern in patterns:
+        for index, pattern in enumerate(patterns):
             for text in texts:
-                shifts, shift = [], zilla(text, pattern)
+                matches, shift = [], zilla(text, pattern)
                 while shift >= 0:
-                    shifts.append(shift)
+                    matches.append(shift if is_alone else (shift, index))
                     shift = zilla(text, pattern, shift + 1)
 
     return search.name, f"{count:,}", *cells(by_ravel, by_automaton, by_stringzilla if has_zilla else None)
@@ -247,7 +251,7 @@ def counting_row(search: Search) -> Sequence[object]:
 def building_row(words: list[bytes]) -> Sequence[object]:
     """With a first search, since ravel builds its filter only then."""
     times = range(max(1, 1000 // len(words)))
-    return f"{len(words):,}, {len(times):,} times", *cells(
+    return f"{len(words):,} (× {len(times):,})", *cells(
         lambda: [ravel.Finder(words).find(words[0]) for _ in times],
         lambda: [automaton(words).find_matches_as_indexes(words[0], True) for _ in times],
     )

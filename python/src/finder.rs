@@ -85,7 +85,7 @@ impl Finder {
         let (text, finder) = (self.searcher.text(data)?, &self.searcher.finder);
         let bytes = text.bytes();
         if bytes.len() <= SHORT_BYTES {
-            let count = watch::guard(|| finder.find(bytes).take(BATCH).count())?;
+            let count = watch::guard(|| finder.find(bytes).by_ref().take(BATCH).count())?;
             if count < BATCH {
                 return Ok(count);
             }
@@ -198,7 +198,7 @@ impl Searcher {
         Ok(Self { finder, refused })
     }
 
-    #[inline]
+    #[inline(always)]
     fn text<'py>(&self, data: &Bound<'py, PyAny>) -> PyResult<Text<'py>> {
         let text = Text::of(data, "the data")?;
         if Some(text.kind) != self.refused {
@@ -222,12 +222,14 @@ impl Searcher {
         let mut in_offsets = |found: Match| Match { shift: offsets.of(found.shift), ..found };
         if text.bytes().len() <= SHORT_BYTES {
             watch::guard(|| {
-                self.finder.find(text.bytes()).enumerate().try_for_each(|(index, found)| {
-                    if index % BATCH == BATCH - 1 {
-                        py.check_signals()?;
-                    }
-                    list.append(item(in_offsets(found))?)
-                })
+                self.finder.find(text.bytes()).by_ref().enumerate().try_for_each(
+                    |(index, found)| {
+                        if index % BATCH == BATCH - 1 {
+                            py.check_signals()?;
+                        }
+                        list.append(item(in_offsets(found))?)
+                    },
+                )
             })??;
             return Ok(list);
         }
@@ -263,12 +265,18 @@ impl<'a> Windowed<'a> {
         let matches = finder.find(&text[start..text.len().min(window.end + finder.overlap())]);
         Self { finder, text, window, matches }
     }
+
+    #[cold]
+    fn move_on(&mut self) {
+        checkpoint();
+        *self = Self::starting_at(self.window.end, self.finder, self.text);
+    }
 }
 
 impl Iterator for Windowed<'_> {
     type Item = Match;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Match> {
         loop {
             let Range { start, end } = self.window;
@@ -277,10 +285,7 @@ impl Iterator for Windowed<'_> {
                     return Some(Match { shift: start + found.shift, ..found });
                 }
                 _ if end >= self.text.len() => return None,
-                _ => {
-                    checkpoint();
-                    *self = Self::starting_at(end, self.finder, self.text);
-                }
+                _ => self.move_on(),
             }
         }
     }

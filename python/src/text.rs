@@ -33,7 +33,7 @@ enum Owner<'py> {
 
 impl<'py> Text<'py> {
     /// `role` is what an error calls the object.
-    #[inline]
+    #[inline(always)]
     pub fn of(object: &Bound<'py, PyAny>, role: &str) -> PyResult<Self> {
         if let Ok(bytes) = object.cast_exact::<PyBytes>() {
             Ok(Self::of_bytes(bytes.clone(), Kind::Bytes, false))
@@ -44,23 +44,28 @@ impl<'py> Text<'py> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn of_bytes(object: Bound<'py, PyBytes>, kind: Kind, is_wide: bool) -> Self {
         let bytes: *const [u8] = object.as_bytes();
         Self { kind, is_wide, bytes, _owner: Owner::Immutable { _object: object.into_any() } }
     }
 
     /// ASCII is its own UTF-8. Of any other string Python makes a copy, once, and keeps it.
-    #[inline]
+    #[inline(always)]
     fn of_str(string: &Bound<'py, PyString>) -> PyResult<Self> {
         let Ok(utf8) = string.to_str() else {
-            let encode = string.py().get_type::<PyString>().getattr("encode")?;
-            let encoded = encode.call1((string, "utf-8", "surrogatepass"))?;
-            return Ok(Self::of_bytes(encoded.cast_into()?, Kind::Str, true));
+            return Self::of_str_with_surrogates(string);
         };
         let is_wide = utf8.len() != string.code_point_len()?;
         let _owner = Owner::Immutable { _object: string.clone().into_any() };
         Ok(Self { kind: Kind::Str, is_wide, bytes: utf8.as_bytes(), _owner })
+    }
+
+    #[cold]
+    fn of_str_with_surrogates(string: &Bound<'py, PyString>) -> PyResult<Self> {
+        let encode = string.py().get_type::<PyString>().getattr("encode")?;
+        let encoded = encode.call1((string, "utf-8", "surrogatepass"))?;
+        Ok(Self::of_bytes(encoded.cast_into()?, Kind::Str, true))
     }
 
     fn of_other(object: &Bound<'py, PyAny>, role: &str) -> PyResult<Self> {

@@ -166,7 +166,7 @@ impl Finder {
     }
 
     /// Every match in `text`, lazily, ordered by shift and then by pattern.
-    #[inline]
+    #[inline(always)]
     pub fn find<'a>(&'a self, text: &'a [u8]) -> Matches<'a> {
         Matches::new(&self.lanes, text)
     }

@@ -35,7 +35,7 @@ pub enum Lane {
 }
 
 impl Lane {
-    #[inline]
+    #[inline(always)]
     pub fn cursor<'a>(&'a self, text: &'a [u8]) -> Cursor<'a> {
         let problem = |pattern: &'a Pattern, &case| Problem { text, pattern: &pattern.bytes, case };
         match self {

@@ -30,14 +30,12 @@ enum Cursors<'a> {
 }
 
 impl<'a> Matches<'a> {
-    #[inline]
+    /// Inlined, a cursor is built in place. Moving one takes as long as searching a line.
+    #[inline(always)]
     pub(crate) fn new(lanes: &'a [Lane], text: &'a [u8]) -> Self {
         let cursors = match lanes {
             [lane] => Cursors::One(lane.cursor(text)),
-            _ => Cursors::Many(Merge {
-                cursors: lanes.iter().map(|lane| lane.cursor(text)).collect(),
-                heads: None,
-            }),
+            _ => Cursors::Many(Merge::new(lanes, text)),
         };
         Self { cursors, floor: 0, text_len: text.len() }
     }
@@ -76,7 +74,11 @@ struct Merge<'a> {
     heads: Option<BinaryHeap<Reverse<(Match, usize)>>>,
 }
 
-impl Merge<'_> {
+impl<'a> Merge<'a> {
+    fn new(lanes: &'a [Lane], text: &'a [u8]) -> Self {
+        Self { cursors: lanes.iter().map(|lane| lane.cursor(text)).collect(), heads: None }
+    }
+
     fn next(&mut self, floor: usize) -> Option<Match> {
         let heads = self.heads.get_or_insert_with(|| {
             let cursors = self.cursors.iter_mut().enumerate();

@@ -68,7 +68,7 @@ fn a_filter_that_passes_everything_is_replaced() {
     let set = set(&patterns, Case::Exact, Vectors::detect());
     let mut scan = set.scan(&text);
     assert_eq!(matches(&mut scan), [Match { shift: 100_000, pattern: 1 }]);
-    assert!(!matches!(scan.trial.unwrap().filter, filter::Filter::Nibbles(_)));
+    assert!(!matches!(scan.trial.as_ref().unwrap().filter, filter::Filter::Nibbles(_)));
 }
 
 #[test]

@@ -78,8 +78,8 @@ impl Ladder {
     /// A trial of the filter that looks cheapest, with at least `shifts` still to search.
     pub fn trial(&self, members: &Members, shifts: usize) -> Trial<'_> {
         let blocks = (self.shifts_so_far.load(Relaxed) as f32 + shifts as f32) / BLOCK as f32;
-        let cheapest =
-            self.rungs.iter().min_by(|a, b| a.cycles(blocks).total_cmp(&b.cycles(blocks)));
+        // Floats that are not negative have the order of their bits, which compare quicker.
+        let cheapest = self.rungs.iter().min_by_key(|rung| rung.cycles(blocks).to_bits());
         let rung = cheapest.expect("the trigram filter suits any set");
         let filter = rung.filter.get_or_init(|| rung.plan.build(members));
         Trial { ladder: self, rung, filter, shifts: 0, tests: 0 }
