@@ -137,6 +137,30 @@ fn a_source_inside_the_destination_is_not_deleted() {
 }
 
 #[test]
+#[ignore = "needs setfacl"]
+fn without_modes_a_renamed_file_gets_the_rights_of_a_new_one() {
+    // `twin` is what `moved` must come out like.
+    let acls = [
+        ("-rt", "setfacl -d -m u:77:rw,g::-,o::- out/d"),
+        ("-rtA --no-p", "setfacl -m u:77:r src/d/*; chmod 600 src/d/*"),
+    ];
+    for (flags, acl) in acls {
+        let scratch = Scratch::new(&format!(
+            "umask 022; mkdir -p src/d out/d; seq 100 > out/before; cp out/before src/d/moved
+            seq 200 > src/d/twin; {acl}"
+        ));
+        assert!(
+            scratch.sync(&format!("{flags} --delete --json src/ out")).contains(r#""reused":1"#)
+        );
+        let tree = scratch.tree("out/d");
+        let rights =
+            |name: &str| tree.get(std::path::Path::new(name)).map(|it| (it.mode, &it.xattrs));
+        assert_eq!(rights("moved"), rights("twin"), "{flags}");
+        assert_eq!(scratch.names("out"), "d d/moved d/twin");
+    }
+}
+
+#[test]
 fn writing_in_place_turns_old_data_into_holes() {
     let scratch = Scratch::new("head -c 1000000 /dev/urandom > copy; truncate -s 1100000 image");
     scratch.sync("-S --inplace image copy");

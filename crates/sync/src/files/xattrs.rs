@@ -195,6 +195,11 @@ impl Xattrs {
     }
 }
 
+/// Whether an ACL, and not the umask, decides the rights of new files in `dir`.
+pub fn has_default_acl(dir: Target) -> bool {
+    system::get(dir, DEFAULT_ACL).is_ok_and(|acl| acl.is_some())
+}
+
 fn trouble(action: &str, name: &[u8], cause: io::Error) -> io::Error {
     let what = if is_acl(name) { "the ACL".to_owned() } else { printable(name) };
     failed(&format!("{action} {what}"), cause)

@@ -9,12 +9,13 @@ use super::drafts::{Hold, Slot};
 use super::inodes::{is_same_inode, remake};
 use super::plan::{Action, Step};
 use crate::error::Result;
-use crate::files::attributes::{ACCESS_BITS, OwnerId, Wanted, failed, is_superuser, umask};
+use crate::files::attributes::{ACCESS_BITS, OwnerId, Target, Wanted, failed, is_superuser, umask};
 use crate::files::digest::Digest;
 use crate::files::entry::Entry;
 use crate::files::path;
 use crate::files::steady::{Expect, SteadyFile, changed_error};
 use crate::files::tree::Forest;
+use crate::files::xattrs::has_default_acl;
 use crate::link::Events;
 use crate::problem::Cause;
 use crate::send::Listed;
@@ -177,6 +178,11 @@ impl<'a> Receiver<'a, '_> {
         if !(if is_alone { donor.is_untouched(&stat) } else { donor.looks_like(&stat) }) {
             return Err(changed_error());
         }
+        let needs_usual_mode = !self.terms.options.permissions && step.old_file().is_none();
+        let dir = self.disk.tree.locate(path::split(&new.path).0);
+        if needs_usual_mode && dir.is_ok_and(|dir| has_default_acl(Target::Named(dir))) {
+            return Err(io::Error::other("only a new file gets the rights of a default ACL"));
+        }
         if !Slot::of(step).clear(&mut self.disk)? {
             return Ok(());
         }
@@ -184,14 +190,13 @@ impl<'a> Receiver<'a, '_> {
         self.counts.reused += 1;
         let wanted = Wanted::of(new, step.old, &self.terms.options);
         let usual = Wanted::default().or_mode(Some(new.attributes.mode & ACCESS_BITS & !umask));
-        let needs_usual_mode = !self.terms.options.permissions && step.old_file().is_none();
         let set = self.disk.with_target(&new.path, &new.body, |target, stat| {
             if !donor.looks_like(stat) {
                 return Err(changed_error());
             }
             // It is to have the mode of a new file, if the file system has modes.
             let _ = needs_usual_mode.then(|| usual.apply(target, stat));
-            if is_alone { wanted.apply(target, stat) } else { Ok(()) }
+            if is_alone { wanted.apply(target, &target.stat()?) } else { Ok(()) }
         });
         self.drafts.placed[step.index] = set.is_ok();
         set.unwrap_or_else(|cause| events.problem(self.disk.tree.problem(&new.path, cause)));
