@@ -11,21 +11,21 @@ use super::flags::{self, Effect, Flag};
 use super::refused;
 
 const EXAMPLES: &str = "\
-Most flags that take no value can be undone: -a --no-owner, or -a --no-o.
+A later --no- form undoes most flags that take no value: -a --no-owner, or -a --no-o.
 
 Examples:
-  ravel sync -a notes/ backup/                     copy what is in notes into backup
-  ravel sync -a --delete site/ me@host:www/        push, and delete what site lacks
-  ravel sync -aP host:data/app.db .                pull one file, resumably
+  ravel sync -a notes/ backup/                     add and update files in backup; delete none
+  ravel sync -a --delete site/ me@host:www/        make www a mirror of site
+  ravel sync -aP host:data/app.db .                fetch one file; run it again to resume
   ravel sync -ani --exclude '*.o' src host:work/   list what would change in work/src
-  ravel sync -aH --link-dest ../mon home/ b/tue    a snapshot that shares unchanged files with b/mon";
+  ravel sync -aH --link-dest ../mon home/ b/tue    make b/tue, sharing unchanged files with b/mon";
 
-/// Make a file or tree equal to another, here or over ssh, sending little more than the edits
+/// Copy files and trees as rsync does, here or over ssh, sending little more than the edits
 #[derive(clap::Args)]
 #[command(override_usage = "ravel sync [OPTIONS] SRC... DEST", after_help = EXAMPLES, disable_help_flag = true)]
 pub struct Args {
-    /// The sources, then the destination; one side may be `[USER@]HOST:PATH`. SRC/ stands for what is
-    /// in SRC
+    /// The sources, then the destination; either side may be `[USER@]HOST:PATH`. With a slash at its end,
+    /// a source stands for what is in it
     #[arg(value_name = "PATH")]
     pub paths: Vec<OsString>,
     /// Print help

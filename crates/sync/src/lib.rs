@@ -1,9 +1,9 @@
-//! Makes a remote file or tree equal to ours, sending little more than the edits.
+//! Copies files and trees as rsync does, sending little more than the edits.
 //!
 //! One end runs a [`Job`] and the other runs [`serve`], joined by any reliable pair of byte
 //! streams. They reconcile their file lists as sets, find renamed files by content, and narrow the
-//! changed files down to the bytes that differ. Neither end trusts the other, and a file is only
-//! ever replaced whole, after it has been verified and flushed. The crate needs a Unix system.
+//! changed files down to the bytes that differ. Neither end trusts the other, and by default a
+//! file is replaced only whole, after it has been verified and flushed. The crate needs a Unix system.
 //!
 //! ```
 //! use std::fs;

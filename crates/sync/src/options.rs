@@ -156,7 +156,8 @@ pub struct Options {
 }
 
 impl Options {
-    /// The options of `-a`: everything, recursively, with all attributes.
+    /// The options of `-a`: whole trees, with symlinks, special files, modes, times and owners. They
+    /// delete nothing, and leave out hard links, ACLs and extended attributes.
     pub fn archive() -> Self {
         Self {
             recursive: true,
