@@ -11,6 +11,12 @@ use rustix::fs::{FileType, SeekFrom, seek};
 use crate::random::{Gardener, seeds};
 use crate::scratch::*;
 
+const ACCESS_ACL: &[u8] = b"system.posix_acl_access";
+/// An ACL is a header and then items. Each has its tag at byte 0, and its rights at byte 2.
+const ACL_HEADER: usize = 4;
+const ACL_ITEM: usize = 8;
+const TAG_OWNING_GROUP: u8 = 0x04;
+
 /// Of each row, at most one choice is taken.
 const FLAGS: &[&[&str]] = &[
     &["-H"],
@@ -52,9 +58,8 @@ const CLASHES: &[&[&str]] = &[
     &["--modify-window", "--link-dest"],
     // It deletes the backups that it has just made.
     &[" -b", "--delete-excluded"],
-    // It gives some new directories the source's mode all the same.
+    // It gives a directory that gets extended attributes the source's mode all the same.
     &["-X", "--no-p"],
-    &["-A", "--no-p"],
     // It rewrites every file, which also breaks links that the source no longer has.
     &["-H", "-I"],
     // It fails to read the attributes of its own backup.
@@ -123,6 +128,12 @@ fn settled_tree(scratch: &Scratch, side: &str, flags: &str) -> Tree {
         facts
             .xattrs
             .retain(|name, _| has(flags, if name.starts_with(b"user.") { "-X" } else { "-A" }));
+        // If an ACL gives the file's group the rights of the mask, rsync takes both from the copy's
+        // mode. We keep the group's, which differs only where modes are not kept.
+        if let Some(acl) = facts.xattrs.get_mut(ACCESS_ACL).filter(|_| has(flags, "--no-p")) {
+            let items = acl[ACL_HEADER..].chunks_mut(ACL_ITEM);
+            items.filter(|item| item[0] == TAG_OWNING_GROUP).for_each(|item| item[2] = 0);
+        }
         // rsync gives a named pipe the mode of a file that it replaces.
         if facts.is(FileType::Fifo) && has(flags, "--no-p") {
             facts.mode &= !0o7777;
