@@ -60,6 +60,8 @@ const CLASHES: &[&[&str]] = &[
     &[" -b", "--delete-excluded"],
     // It gives a directory that gets extended attributes the source's mode all the same.
     &["-X", "--no-p"],
+    // It gives a changed file the mode that the snapshot's file of that name has.
+    &["--no-p", "--link-dest"],
     // It rewrites every file, which also breaks links that the source no longer has.
     &["-H", "-I"],
     // It fails to read the attributes of its own backup.
@@ -185,6 +187,8 @@ fn compare(seed: u64) {
     let theirs = scratch
         .command("rsync")
         .args(["-e", "sh rsh"])
+        // rsync tells its server of `-A` and not of `--no-p`, so there `-A` would turn `-p` on again.
+        .args((has(&flags, "--no-p") && !to.is_empty()).then_some("--remote-option=--no-p"))
         .args(words("theirs").split(' ').skip(1))
         .output()
         .unwrap();
@@ -195,6 +199,10 @@ fn compare(seed: u64) {
     }
     // rsync tries to enter a file that it has been told to leave in the place of a directory.
     if has(&flags, "--ignore-existing") && said[1].contains("Not a directory") {
+        return;
+    }
+    // With `-A --no-p` it can ask a file that replaces a directory for its default ACL, and fail.
+    if said[1].contains("ACL_TYPE_DEFAULT): Permission denied") {
         return;
     }
     assert_eq!(ours.status.code(), theirs.status.code(), "{case}: {said:?}");
