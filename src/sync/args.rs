@@ -24,7 +24,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(override_usage = "ravel sync [OPTIONS] SRC... DEST", after_help = EXAMPLES, disable_help_flag = true)]
 pub struct Args {
-    /// The sources, then the destination; either side may be `[USER@]HOST:PATH`. With a slash at its end,
+    /// The sources, then the destination; one side may be `[USER@]HOST:PATH`. With a slash at its end,
     /// a source stands for what is in it
     #[arg(value_name = "PATH")]
     pub paths: Vec<OsString>,

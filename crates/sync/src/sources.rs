@@ -189,7 +189,7 @@ pub fn matches(pattern: &[u8]) -> Vec<Vec<u8>> {
     if found.is_empty() { vec![itself] } else { found }
 }
 
-/// Whether [`matches`] could have given `text` for `pattern`.
+/// Whether [`matches()`] could have given `text` for `pattern`.
 pub fn is_match(pattern: &[u8], text: &[u8]) -> bool {
     path::names(pattern).count() == path::names(text).count()
         && path::names(pattern).zip(path::names(text)).all(|(a, b)| a == b || fits(a, b))
