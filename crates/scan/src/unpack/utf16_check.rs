@@ -70,8 +70,11 @@ impl Read for CheckedUtf16<'_> {
             return self.finish();
         }
         let len = self.input.read(output)?;
-        for (at, &byte) in output[..len].iter().enumerate() {
-            if self.units.push(byte) {
+        let mut next = 0;
+        while next < len {
+            let at = next + self.units.skippable(&output[next..len]);
+            next = at + 1;
+            if self.units.push(output[at]) {
                 continue;
             } else if let Some(notes) = &self.late_notes {
                 notes.add(Note::PartlyUtf16);
@@ -101,6 +104,19 @@ struct Units {
 }
 
 impl Units {
+    /// How many bytes at the start of `bytes` need not be pushed. It is never all of them.
+    #[inline]
+    fn skippable(&self, bytes: &[u8]) -> usize {
+        // After one unit of Latin-1, more of them tell nothing new.
+        if self.half.is_some() || self.latest[0] > 0xff {
+            return 0;
+        }
+        let high_bytes: u64 =
+            if self.is_big_endian { 0x00ff_00ff_00ff_00ff } else { 0xff00_ff00_ff00_ff00 };
+        let words = bytes[..bytes.len() - 1].as_chunks::<8>().0.iter();
+        8 * words.take_while(|&&word| u64::from_le_bytes(word) & high_bytes == 0).count()
+    }
+
     /// Returns `false` if `byte` completes a unit that cannot stand here.
     #[inline]
     fn push(&mut self, byte: u8) -> bool {
