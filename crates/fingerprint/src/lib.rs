@@ -18,3 +18,7 @@ pub mod interrupt;
 pub mod numbers;
 
 pub use fingerprint::{Fingerprint, FingerprintError, Window};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

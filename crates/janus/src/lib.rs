@@ -50,3 +50,7 @@ pub use program::{Arithmetic, Backend, Dialect, Finished, Program, RunOptions, S
 pub use sources::{Loader, SourceFile, Sources};
 pub use store::{Store, Value};
 pub use syntax::{format, invert, invert_procedures};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

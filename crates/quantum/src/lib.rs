@@ -50,3 +50,7 @@ pub use error::Error;
 pub use matcher::Matcher;
 pub use options::{Options, Task, Variant};
 pub use report::{Queries, Report, Step};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

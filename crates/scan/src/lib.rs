@@ -57,3 +57,7 @@ pub use scanner::Scanner;
 pub use search::{Search, Sink, Summary};
 pub use stream::Stream;
 pub use unpack::{Damage, is_packed, unopened_format};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

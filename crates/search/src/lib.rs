@@ -43,3 +43,7 @@ pub mod reversible {
 
     pub use crate::papers::{NaiveMachine, RabinKarpMachine};
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

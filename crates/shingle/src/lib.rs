@@ -49,3 +49,7 @@ pub use shuffle::shuffles;
 pub const MAX_TEXT_LEN: usize = 1 << 27;
 /// The longest shingle length.
 pub const MAX_SHINGLE_LEN: usize = 1 << 24;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -82,3 +82,7 @@ pub enum Error {
     #[error("the sketch has the unknown version {0}")]
     Version(u8),
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -49,3 +49,7 @@ pub use link::Pipes;
 pub use options::{Options, Rule};
 pub use problem::{Cause, Problem};
 pub use server::{serve, serve_over};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -47,3 +47,7 @@ pub use paper::{Matcher, Skip};
 pub use presentation::{Presentation, PresentationError, Size};
 pub use simplified::Simplified;
 pub use word::{Letter, Word};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
