@@ -12,8 +12,9 @@
 
 use std::ops::Range;
 
-use rustfft::FftPlanner;
+use rustfft::algorithm::Radix4;
 use rustfft::num_complex::Complex64;
+use rustfft::{Fft, FftDirection};
 
 /// Transforming one text byte for one pair of letters takes as long as this many comparisons.
 const TRANSFORM_COST: u64 = 300;
@@ -96,8 +97,9 @@ impl<'a> Distances<'a> {
     fn tabulate(&self, shifts: Range<usize>) -> Vec<u32> {
         let size = self.transform_len();
         let stride = size + 1 - self.pattern.len();
-        let mut planner = FftPlanner::new();
-        let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
+        // The size is a power of two. A planner would choose this too, and compile all the others.
+        let [forward, inverse] = [FftDirection::Forward, FftDirection::Inverse]
+            .map(|direction| Radix4::new(size, direction));
         let mut table = vec![self.pattern.len() as u32; shifts.len()];
         for pair in self.letters.chunks(2) {
             let spectrum = |bytes: &[u8]| {
