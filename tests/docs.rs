@@ -10,7 +10,7 @@ fn pages() -> Vec<PathBuf> {
     let docs =
         fs::read_dir(Path::new(ROOT).join("docs")).unwrap().map(|entry| entry.unwrap().path());
     let docs = docs.filter(|path| path.extension().is_some_and(|extension| extension == "md"));
-    docs.chain([Path::new(ROOT).join("README.md")]).collect()
+    docs.chain(["README.md", "CONTRIBUTING.md"].map(|page| Path::new(ROOT).join(page))).collect()
 }
 
 /// Each command after a `$`, with the lines that follow it.
