@@ -29,6 +29,11 @@ export function wireControls(runner: Runner): void {
   onClick("step-over", () => runner.step(false, true));
   onClick("play", () => runner.play(false));
   onClick("continue", () => runner.continue(false));
+  for (const id of ["text", "pattern", "entry", "input"]) {
+    byId(id).addEventListener("keydown", ({ key, ctrlKey, metaKey, isComposing }) => {
+      if (key === "Enter" && !ctrlKey && !metaKey && !isComposing) runner.run();
+    });
+  }
   byId("speed").addEventListener("input", showSpeed);
   showSpeed();
 

@@ -5,6 +5,7 @@ import { allDrafts, type Draft, deleteDraft } from "./work/drafts";
 import { pack } from "./work/link";
 import type { Work } from "./work/work";
 
+const SHOWN_NAMES = 3;
 const when = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
 
 export async function share(work: Work): Promise<void> {
@@ -22,15 +23,18 @@ export async function share(work: Work): Promise<void> {
   }
 }
 
+/** Many drafts keep the title of the example that they replaced, so their procedures tell them apart. */
+function procedureNames(source: string): string {
+  const names = Array.from(source.matchAll(/^[ \t]*procedure[ \t]+([\p{L}\p{N}_]{1,40})/gmu), (match) => match[1]);
+  return names.slice(0, SHOWN_NAMES).join(", ") + (names.length > SHOWN_NAMES ? ", …" : "");
+}
+
 function draftItem(draft: Draft, isOpen: boolean, open: (draft: Draft) => void): HTMLElement {
   const title = draft.work.title.trim() || "Untitled";
   const lines = counted(draft.work.source.trimEnd().split("\n").length, "line");
   const opener = button("link", title, () => open(draft));
-  const item = element(
-    "li",
-    "",
-    element("div", "", opener, element("p", "hint", `${lines} · ${when.format(draft.saved)}`)),
-  );
+  const facts = [procedureNames(draft.work.source), lines, when.format(draft.saved)].filter(Boolean);
+  const item = element("li", "", element("div", "", opener, element("p", "hint", facts.join(" · "))));
   const remove = button("quiet", "Delete", () => {
     if (!confirm(`Delete “${title}” for good?`)) return;
     deleteDraft(draft.id);

@@ -6,9 +6,16 @@ export function clearNotice(): void {
   byId("notice").replaceChildren();
 }
 
-export function showNotice(message: string, action?: { label: string; act(): void }): void {
+/** Takes away this notice, unless another has taken its place. */
+export type Withdraw = () => void;
+
+export function showNotice(message: string | (Node | string)[], action?: { label: string; act(): void }): Withdraw {
   const offer = action ? [" ", button("link", action.label, action.act)] : [];
-  byId("notice").replaceChildren(element("p", "", message, ...offer), button("quiet", "Dismiss", clearNotice));
+  const words = element("p", "", ...[message].flat(), ...offer);
+  byId("notice").replaceChildren(words, button("quiet", "Dismiss", clearNotice));
+  return () => {
+    if (words.isConnected) clearNotice();
+  };
 }
 
 export function complain(error: unknown): void {

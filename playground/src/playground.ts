@@ -6,8 +6,9 @@ import { byId, element, onClick } from "./dom";
 import { Editor } from "./editor/editor";
 import { Engine, problemsOf } from "./engine/engine";
 import { fillForm, readForm, watchForm } from "./form";
-import { clearNotice, complain, showNotice } from "./notice";
+import { clearNotice, complain, showNotice, type Withdraw } from "./notice";
 import { MatcherPanel } from "./panels/matcher";
+import { prose } from "./panels/problems";
 import { Results } from "./panels/results";
 import { Proofreader } from "./proofreader";
 import { Runner } from "./runner";
@@ -31,6 +32,7 @@ export class Playground {
   readonly #runner: Runner;
   #matcher = "";
   #hasWarnedOfStorage = false;
+  #withdrawFormatFault: Withdraw | null = null;
 
   constructor(module: WebAssembly.Module) {
     // Two workers, so that a run never holds up the marking of faults.
@@ -46,6 +48,7 @@ export class Playground {
       },
       speed,
       setBusy: (isBusy) => {
+        if (isBusy) this.#proofreader.catchUp();
         byId("results").setAttribute("aria-busy", String(isBusy));
         byId("stop").setAttribute("aria-disabled", String(!isBusy));
       },
@@ -74,7 +77,8 @@ export class Playground {
     onClick("format", () =>
       this.#proofreader.format().catch((error) => {
         const [problem] = problemsOf(error);
-        showNotice(`Cannot format${problem?.place ? ` line ${problem.place.line}` : ""}: ${problem?.message}`);
+        const where = problem?.place ? ` line ${problem.place.line}` : "";
+        this.#withdrawFormatFault = showNotice(prose(`Cannot format${where}: ${problem?.message}`));
       }),
     );
     onClick("reuse", () => {
@@ -144,6 +148,7 @@ export class Playground {
   }
 
   #edited(): void {
+    this.#withdrawFormatFault?.();
     this.#runner.discard();
     this.#results.outdate();
     this.#reread();

@@ -29,6 +29,11 @@ export class Proofreader {
     this.#timer = window.setTimeout(() => this.#read(), PAUSE_MS);
   }
 
+  /** Cuts the pause short, so that a run is not shown beside the faults of an older text. */
+  catchUp(): void {
+    if (this.#timer) void this.#read();
+  }
+
   toggleInverse(): void {
     const pane = byId("inverse-pane");
     pane.hidden = !pane.hidden;
@@ -45,6 +50,8 @@ export class Proofreader {
   }
 
   async #read(): Promise<void> {
+    clearTimeout(this.#timer);
+    this.#timer = 0;
     const reading = ++this.#readings;
     const { source, language } = this.setup();
     this.engine.abandonAfter(PATIENCE_MS);

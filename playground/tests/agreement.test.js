@@ -123,7 +123,7 @@ visit("a run backwards takes the start values for the final ones", async (visito
   await visitor.open(resized, { start: "n = 3" });
   await visitor.press("run-backwards");
   const { stderr } = ravel(["run", "--backward", "--set", "n=3", fileWith(resized)]);
-  assert.equal(`ravel: ${await visitor.text("#failures li")}\n`, stderr.replaceAll("`", ""));
+  assert.equal(`${await visitor.text("#failures li")}\n`, stderr.replace("ravel", "Start values").replaceAll("`", ""));
 });
 
 visit("Format gives the command line's layout, keeps breakpoints, and can be undone", async (visitor, page) => {

@@ -57,7 +57,7 @@ visit("the editor indents, and the inverse follows the text", async (visitor, pa
 visit("a setting that cannot be used is named", async (visitor) => {
   for (const [settings, complaint] of [
     [{ start: "x = " }, /^Start values: /],
-    [{ start: "y = 1" }, /^main has no variable y/],
+    [{ start: "y = 1" }, /^Start values: main has no variable y/],
     [{ input: "1 two" }, /^Input: two is not an integer/],
     [{ entry: "f" }, /^Options: there is no procedure f/],
     [{ integers: "wrapping", bits: "65" }, /1 to 64 bits/],
@@ -78,4 +78,25 @@ visit("a program's text and output stay text", async (visitor, page) => {
   assert.ok((await visitor.text("#failures")).includes(markup));
   assert.equal(await visitor.text("#drafts .link"), markup);
   assert.equal(await page.locator("#made").count(), 0);
+});
+
+visit("a fault that is mended is no longer shown, even if one runs at once", async (visitor, page) => {
+  await page.clock.install();
+  await visitor.open("procedure main() int x  x = 1");
+  await visitor.press("format");
+  await visitor.sees("#notice code", "x += 1");
+  await visitor.sees("#problems", "no assignment");
+  // With the clock stopped, the pause after typing never ends.
+  await page.clock.pauseAt(Date.now() + 60_000);
+  await page.fill("#editor .cm-content", "procedure main() int x  x += 1");
+  await visitor.sees("#editor", "+=");
+  await page.keyboard.press("Control+Enter");
+  await page.waitForSelector("#problems", { state: "hidden" });
+  assert.equal(await visitor.text("#notice"), "");
+});
+
+visit("a read without input says where to type it", async (visitor) => {
+  await visitor.open("x  procedure main  read x");
+  await visitor.press("run");
+  assert.match(await visitor.text("#failure-advice"), /under Options/);
 });

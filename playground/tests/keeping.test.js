@@ -108,3 +108,20 @@ visit("without storage the page warns, and work still survives a reload", async 
   await visitor.reload();
   assert.equal(await visitor.source(), mine(1));
 });
+
+visit("drafts of one title can be told apart, and only work that was on show is said to be kept", async (visitor) => {
+  for (const name of ["first", "second"]) {
+    await visitor.go("#example=fib");
+    await visitor.write(`procedure ${name}() skip`);
+  }
+  await visitor.follow("#example=loops", "3. Loops");
+  assert.match(await visitor.text("#notice"), /is kept/);
+  await visitor.follow("#example=updates", "1. Updates");
+  assert.equal(await visitor.text("#notice"), "");
+  await visitor.press("programs");
+  const facts = await visitor.texts("#drafts .hint");
+  assert.deepEqual(
+    facts.map((line) => line.split(" · ")[0]),
+    ["second", "first"],
+  );
+});

@@ -1,6 +1,7 @@
 // Endless and huge runs. After each, the page must still run a program.
 
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
 import { visit } from "./harness.js";
 
 async function assertRecovers(visitor) {
@@ -54,4 +55,17 @@ visit("endless recursion, huge arrays and a lack of memory end in a message", as
   await visitor.press("run");
   assert.match(await visitor.text("#failures"), /memory/);
   await assertRecovers(visitor);
+});
+
+visit("only the start of a huge value is drawn, and all of it can be downloaded", async (visitor, page) => {
+  await visitor.open(
+    "procedure main() int x, a[1000]  x += 10 ** 199999  iterate int i = 0 to 999 a[i] += 10 ** 99 end",
+  );
+  await visitor.press("run");
+  assert.ok((await visitor.text("#store")).length < 51_000);
+  assert.match(await visitor.text("#store dd"), /^Only the start of its 200,000 characters/);
+  assert.ok(await page.isHidden("#reuse"));
+  const downloaded = page.waitForEvent("download");
+  await page.getByRole("button", { name: "Download it" }).first().click();
+  assert.equal(readFileSync(await (await downloaded).path(), "utf8"), `x = 1${"0".repeat(199_999)}\n`);
 });

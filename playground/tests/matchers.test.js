@@ -23,7 +23,7 @@ visit("Landauer's garbage grows, Bennett's grows and shrinks, and the clean stay
     await visitor.choose(name);
     await visitor.proofread();
     for (const [button, wanted, found] of [
-      ["run-backwards", backwards, "none"],
+      ["run-backwards", backwards, "none left, as the search is undone"],
       ["run", forwards, "0, 7, 12, 19"],
     ]) {
       await visitor.press(button);
@@ -48,7 +48,7 @@ visit(
       return Number(await page.getAttribute("#plot .now", "cx"));
     };
     // Here `s` has just been moved to the stack, and is zero.
-    await visitor.toggleBreakpoint(17);
+    await visitor.toggleBreakpoint(22);
     await visitor.press("run");
     const first = await standsAt(1, ["1"]);
     assert.deepEqual(await visitor.texts("#tape .agrees"), ["a", "n", "a"]);
@@ -56,6 +56,8 @@ visit(
     assert.ok((await standsAt(3, ["1", "3"])) > first);
     await visitor.press("rewind");
     assert.equal(await standsAt(1, ["1"]), first);
+    await visitor.press("rewind");
+    await standsAt(0, []);
   },
   { reducedMotion: "reduce" },
 );
@@ -74,4 +76,15 @@ visit("a search that cannot be made says why", async (visitor, page) => {
   await visitor.press("run");
   assert.equal(await visitor.store(), "x = 1\n");
   assert.ok(await page.isHidden("#matcher"));
+});
+
+visit("Enter runs a search, and only a whole run forwards says that there is no shift", async (visitor, page) => {
+  await visitor.go("#example=landauer");
+  await page.fill("#pattern", "x");
+  assert.equal(await visitor.text("#found"), "none yet");
+  await page.press("#pattern", "Enter");
+  await visitor.settle();
+  assert.equal(await visitor.text("#found"), "none");
+  await visitor.press("run-backwards");
+  assert.equal(await visitor.text("#plot-axis"), "against statements run backwards");
 });

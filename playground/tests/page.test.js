@@ -49,6 +49,31 @@ for (const [name, options] of [
   );
 }
 
+visit(
+  "on a phone, the variables are in view below the program",
+  async (visitor, page) => {
+    await visitor.go("#example=fib");
+    const { y, height } = await page.locator("#store").boundingBox();
+    assert.ok(y + height <= page.viewportSize().height);
+  },
+  { ...PHONE, viewport: { width: 390, height: 844 } },
+);
+
+visit("on a laptop, no comment of an example wraps", async (visitor, page) => {
+  await visitor.go();
+  const names = await page.$$eval("#examples optgroup option", (options) => options.map(({ value }) => value));
+  assert.ok(names.includes("bennett"));
+  // The editor draws only the lines that are in view.
+  await page.setViewportSize({ width: 1366, height: 3000 });
+  for (const name of names) {
+    await visitor.choose(name);
+    const wrapped = await page.$$eval("#editor .janus-comment", (comments) =>
+      comments.filter((comment) => comment.getClientRects().length > 1).map(({ textContent }) => textContent),
+    );
+    assert.deepEqual(wrapped, [], name);
+  }
+});
+
 visit("the theme follows the system until the other is chosen", async (visitor, page) => {
   const paper = () => page.evaluate(() => getComputedStyle(document.documentElement).backgroundColor);
   await visitor.go();

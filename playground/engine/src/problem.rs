@@ -96,6 +96,7 @@ pub fn all(source: &str, faults: &[Diagnostic]) -> Vec<Problem> {
 pub fn of_error(source: &str, error: Error) -> Vec<Problem> {
     match error {
         Error::Program(fault) => all(source, &[*fault]),
+        Error::Input(message) => plain(format_args!("Start values: {message}")),
         other => plain(other),
     }
 }

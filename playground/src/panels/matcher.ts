@@ -46,7 +46,8 @@ export class MatcherPanel {
 
   show(view: View | null): void {
     this.#view = view;
-    this.#tape.show(view?.search?.[0] ?? null, view?.place === null);
+    this.#tape.show(view);
+    setText(byId("plot-axis"), `against statements run${view?.backward ? " backwards" : ""}`);
     this.#plot.show(view);
   }
 }

@@ -6,7 +6,7 @@ import type { Chain, Place, Problem } from "../engine/protocol";
 export type GoTo = (place: Place) => void;
 
 /** What stands between backquotes in a message is code. */
-function prose(message: string): (Node | string)[] {
+export function prose(message: string): (Node | string)[] {
   return message.split(/`([^`]+)`/).map((part, index) => (index % 2 ? element("code", "", part) : part));
 }
 

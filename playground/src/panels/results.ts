@@ -26,6 +26,8 @@ function headline({ activity, view, turned }: Scene): [Tone, string] {
 
 function adviceAfterFailure({ view, turned }: Scene): string {
   if (view.problems.length === 0) return "";
+  if (view.problems[0]?.kind === "input")
+    return "A read moves the next integer of the input, under Options, into a variable that is zero.";
   if (view.backward && !turned) {
     return "A run backwards starts from final values. Run forwards first, or type them in as start values.";
   }

@@ -1,7 +1,7 @@
 /** The text, with the pattern sliding along under it. A matcher sees bytes, so each byte has a cell. */
 
 import { byId, element, setText } from "../dom";
-import type { Progress, Search } from "../engine/protocol";
+import type { Search, View } from "../engine/protocol";
 
 const encoder = new TextEncoder();
 
@@ -12,6 +12,17 @@ function cellsOf(text: string): HTMLElement[] {
       at === 0 ? element("span", "cell", character.replace(" ", "␣")) : element("span", "cell more", "·"),
     ),
   );
+}
+
+/** Whether nothing has been searched yet, or all has been undone. */
+function isBeforeSearch({ backward, place, statements }: View): boolean {
+  return backward ? place === null : statements === 0;
+}
+
+/** A plain "none" says that the pattern does not occur, which only a whole run forwards shows. */
+function withoutShifts(view: View | null): string {
+  if (view?.backward) return "none left, as the search is undone";
+  return view?.place === null ? "none" : "none yet";
 }
 
 export class Tape {
@@ -25,11 +36,11 @@ export class Tape {
     byId("tape-pattern").replaceChildren(...cellsOf(pattern));
     byId("tape-shifts").replaceChildren(...Array.from(this.#text, (_, at) => element("span", "", String(at))));
     byId("bytes-note").hidden = this.#text.length === text.length && this.#pattern.length === pattern.length;
-    this.show(null, false);
+    this.show(null);
   }
 
-  show(progress: Progress | null, hasEnded: boolean): void {
-    const { shift, index, found } = progress ?? { shift: null, index: null, found: [] };
+  show(view: View | null): void {
+    const { shift, index, found } = view?.search?.[0] ?? { shift: null, index: null, found: [] };
     const covered = new Set(found.flatMap((start) => Array.from(this.#pattern, (_, at) => start + at)));
     for (const [at, cell] of [...byId("tape-text").children].entries()) {
       cell.classList.toggle("covered", covered.has(at));
@@ -46,9 +57,10 @@ export class Tape {
       cell.classList.toggle("differs", isCompared && !agrees);
     }
     pattern.classList.toggle("resting", shift === null);
-    if (shift !== null || !progress) this.#slideTo(Math.min(shift ?? 0, this.#text.length), index ?? 0);
+    if (shift !== null || !view || isBeforeSearch(view))
+      this.#slideTo(Math.min(shift ?? 0, this.#text.length), index ?? 0);
     setText(byId("shift"), shift === null ? "" : `At shift ${shift}`);
-    setText(byId("found"), found.join(", ") || (hasEnded ? "none" : "none yet"));
+    setText(byId("found"), found.join(", ") || withoutShifts(view));
   }
 
   #slideTo(shift: number, index: number): void {

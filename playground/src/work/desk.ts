@@ -27,10 +27,13 @@ const WITHOUT_FRAGMENT = location.pathname + location.search;
 
 export class Desk {
   #draft: Draft | null = null;
+  #hasArrived = false;
 
   /** Opens what the address and the history entry name. */
   async arrive(): Promise<Arrival> {
-    const displaced = this.#draft ?? allDrafts()[0];
+    // A page that has just loaded would otherwise have shown the newest draft.
+    const displaced = this.#hasArrived ? (this.#draft ?? undefined) : allDrafts()[0];
+    this.#hasArrived = true;
     try {
       const linked = await linkedWork(location.hash.slice(1));
       if (!linked) return this.#resume();

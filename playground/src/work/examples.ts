@@ -35,7 +35,12 @@ export const FIRST_EXAMPLE = "fib";
 
 export const MATCHERS: Example[] = [
   matcher("naive", "Clean naive", naive, "It undoes each comparison at once, so only the shifts found take up cells."),
-  matcher("landauer", "Landauer", landauer, "It keeps all that it would forget, so its garbage only grows."),
+  matcher(
+    "landauer",
+    "Landauer",
+    landauer,
+    "It keeps all that it would forget, so run forwards its garbage only grows.",
+  ),
   matcher("bennett", "Bennett", bennett, "It makes Landauer's garbage, copies the answer, and runs back to clear up."),
   matcher("full-scan", "Full scan", fullScan, "It marks mismatches in the text and unmarks them, so it stays level."),
   matcher("rabin-karp", "Rabin–Karp", rabinKarp, "Its hash rolls reversibly, so it stays level."),
@@ -43,7 +48,7 @@ export const MATCHERS: Example[] = [
     "rabin-karp-fermat",
     "Rabin–Karp, Fermat",
     fermat,
-    "It stays level, but spends most of its time on an inverse modulo q.",
+    "It stays level, but works on an inverse modulo q for long before the pattern moves. Raise the speed.",
   ),
   matcher(
     "rabin-karp-squaring",

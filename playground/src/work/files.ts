@@ -21,9 +21,13 @@ export async function readFile(file: File): Promise<Work> {
 }
 
 export function download({ title, source }: Work): void {
+  downloadText(`${title.trim() || BLANK.title}.ja`, source);
+}
+
+export function downloadText(name: string, text: string): void {
   const link = document.createElement("a");
-  link.href = URL.createObjectURL(new Blob([source], { type: "application/octet-stream" }));
-  link.download = `${title.trim() || BLANK.title}.ja`;
+  link.href = URL.createObjectURL(new Blob([text], { type: "application/octet-stream" }));
+  link.download = name;
   link.click();
   // Some browsers fetch the address only after the click has returned.
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
