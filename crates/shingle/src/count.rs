@@ -8,6 +8,7 @@
 use std::f64::consts::LN_10;
 
 use num_bigint::BigUint;
+use ravel_fingerprint::interrupt::checkpoint;
 
 use crate::graph::{Edge, Graph};
 use crate::spanning::{self, Contracted};
@@ -84,6 +85,7 @@ impl Formula {
         let Contracted { factors, core } = spanning::contract(&walk);
         let orders = visits(&walk).into_iter().map(|visits| (visits.saturating_sub(1), 1));
         let equal = edges(text, &walk).into_iter().map(|edge| (edge.copies, -1));
+        checkpoint();
         let mut exponents = vec![0i64; walk.len() + 1];
         orders.chain(equal).for_each(|(factorial, sign)| exponents[factorial as usize] += sign);
         (1..walk.len()).rev().for_each(|number| exponents[number] += exponents[number + 1]);

@@ -65,9 +65,11 @@ impl Exits {
         let mut places = vec![0; self.vertices().len()];
         places[self.root as usize] = IN_TREE;
         let mut path: Vec<Branch> = Vec::new();
+        let mut steps = 0;
         for mut vertex in self.vertices().rev() {
-            checkpoint_at(vertex as usize);
             while places[vertex as usize] != IN_TREE {
+                steps += 1;
+                checkpoint_at(steps);
                 let (place, exits) = (places[vertex as usize] as usize, self.leaving(vertex));
                 let earlier = path.get(place).filter(|branch| branch.vertex == vertex);
                 let loops = earlier.map_or(0, |branch| branch.loops + 1);
