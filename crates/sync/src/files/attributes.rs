@@ -3,8 +3,9 @@
 use std::fs::File;
 use std::io;
 use std::os::fd::AsFd;
+use std::sync::OnceLock;
 
-use rustix::fs::{self, Gid, Stat, Timespec, Timestamps, Uid};
+use rustix::fs::{self, Gid, Mode, Stat, Timespec, Timestamps, Uid};
 use rustix::io::Errno;
 use serde::{Deserialize, Serialize};
 
@@ -22,7 +23,6 @@ const SET_GROUP: u32 = 0o2000;
 pub const EXECUTE: u32 = 0o111;
 const READ: u32 = 0o444;
 const OWNER_WRITE: u32 = 0o200;
-const USUAL_UMASK: u32 = 0o022;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Attributes {
@@ -276,11 +276,22 @@ fn as_runnable(mode: u32, source: u32) -> u32 {
     }
 }
 
-/// The system call can read the umask only by changing it, which would disturb other threads.
+/// Linux shows the umask in /proc. The system call can read it only by changing it, which may disturb
+/// other threads, so that is the last resort.
 pub fn umask() -> u32 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let digits = status.lines().find_map(|line| line.strip_prefix("Umask:"));
-    digits.and_then(|digits| u32::from_str_radix(digits.trim(), 8).ok()).unwrap_or(USUAL_UMASK)
+    digits.and_then(|digits| u32::from_str_radix(digits.trim(), 8).ok()).unwrap_or_else(umask_by_changing_it)
+}
+
+/// A file that another thread makes meanwhile may be too private, but never too open.
+fn umask_by_changing_it() -> u32 {
+    static UMASK: OnceLock<u32> = OnceLock::new();
+    *UMASK.get_or_init(|| {
+        let umask = rustix::process::umask(Mode::RWXG | Mode::RWXO);
+        rustix::process::umask(umask);
+        umask.bits() as u32
+    })
 }
 
 pub fn is_superuser() -> bool {

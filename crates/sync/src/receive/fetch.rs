@@ -95,8 +95,11 @@ impl Receiver<'_, '_> {
             match setback {
                 Setback::Withdrawn => withdrawn.push(step),
                 _ if is_last => {
-                    let cause = Cause::Unverified
-                        .because("failed verification three times and was left as it was");
+                    let cause = Cause::Unverified.because(if self.terms.options.in_place {
+                        "failed verification three times, and --inplace may have damaged it"
+                    } else {
+                        "failed verification three times and was left as it was"
+                    });
                     link.events.problem(self.disk.tree.problem(&step.new.path, cause));
                 }
                 Setback::Wrong | Setback::Full => {
