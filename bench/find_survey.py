@@ -8,8 +8,7 @@ The seed draws the lists, their sizes and the data; --text replaces the English.
   kernel-  every occurrence, one thread, against Hyperscan with its compile time
   packed-  compressed files, against the fastest pipe from igzip, bgzip, zstd or xz into ripgrep
   tree-    a source tree, against ripgrep
-  motif-   degenerate bases and mismatches: rows equal to seqkit's, time against sassy (which also allows gaps)
-Needs Debian's libhyperscan-dev, seqkit, isal, tabix, zstd and xz-utils. The corpus is that of find.py.
+Needs Debian's libhyperscan-dev, isal, tabix, zstd and xz-utils. The corpus is that of find.py.
 """
 
 import argparse
@@ -39,8 +38,6 @@ class Workload:
     name: str
     ours: str
     peers: dict[str, str]
-    # Gives the right rows, in any order, where the timed peer prints them otherwise.
-    oracle: str | None = None
 
 
 def write_inputs(folder: Path, rng: random.Random, source: bytes) -> None:
@@ -80,33 +77,6 @@ def write_inputs(folder: Path, rng: random.Random, source: bytes) -> None:
     starts = [rng.randrange(len(bases) - 150) for _ in names]
     save("reads", [f"@{name}\n{bases[at : at + 150]}\n+\n{qualities[at : at + 150]}" for name, at in zip(names, starts)])
     save("read-names", rng.sample(names, about(50_000)))
-
-    wrapped = "\n".join(bases[at : at + 60] for at in range(0, len(bases), 60))
-    save("genome.fa", [">ecoli", wrapped])
-    save("genomes.fa", [f">copy{copy}\n{wrapped}" for copy in range(10)])
-    for count in (1, 100, 1000):
-        save(f"guides-{count}.fa", [f">at{at}\n{bases[at : at + 20]}" for at in rng.sample(range(len(bases) - 20), count)])
-
-
-def sassy() -> str:
-    path = CACHE / "bin" / "sassy"
-    if not path.exists():
-        native = os.environ | {"RUSTFLAGS": "-C target-cpu=native"}
-        subprocess.run(["cargo", "install", "-q", "--root", CACHE, "sassy"], env=native, check=True)
-    return str(path)
-
-
-def motif_workloads(ravel: str) -> list[Workload]:
-    find, search, locate = f"{shlex.quote(ravel)} find --fasta", f"{shlex.quote(sassy())} search", "seqkit locate --bed"
-    primer = "GTGYCAGCMGCCGCGGTAA genomes.fa"
-    guides = {"1": "-f guides-1.fa genomes.fa", "100": "-f guides-100.fa genome.fa", "1k": "-f guides-1000.fa genome.fa"}
-    return [
-        Workload("motif-degenerate", f"{find} --degenerate {primer}", {"sassy": f"{search} -k 0 -p {primer}"}, f"{locate} -d -p {primer}"),
-        *(
-            Workload(f"motif-mismatch-{count}", f"{find} --mismatches 3 {files}", {"sassy": f"{search} -k 3 {files}", "sassy-v2": f"{search} -k 3 --v2 {files}"}, f"{locate} -m 3 {files}")
-            for count, files in guides.items()
-        ),
-    ]
 
 
 def workloads(ravel: str) -> list[Workload]:
@@ -160,9 +130,6 @@ def measure(work: Workload, folder: str) -> dict[str, object]:
     if peer_s + ours_s < PATIENCE_S:
         # The first pair has warmed the caches.
         pairs = [(run(work.peers[peer], folder)[0], run(work.ours, folder)[0]) for _ in range(3)]
-    if work.oracle:
-        expected = subprocess.run(work.oracle, shell=True, cwd=folder, capture_output=True, check=True).stdout
-        expected, got = (b"".join(sorted((rows or b"").splitlines(True))) for rows in (expected, got))
     same = bool(expected) and got == expected
     return {
         "name": work.name,
@@ -184,8 +151,7 @@ def main() -> int:
     args = parser.parse_args()
     build_corpus()
     ravel, wanted = str(args.ravel.resolve()), tuple(args.only)
-    with_motifs = any("motif".startswith(prefix[:5]) for prefix in wanted)
-    chosen = [work for work in workloads(ravel) + (motif_workloads(ravel) if with_motifs else []) if work.name.startswith(wanted)]
+    chosen = [work for work in workloads(ravel) if work.name.startswith(wanted)]
     with tempfile.TemporaryDirectory() as folder:
         write_inputs(Path(folder), random.Random(args.seed), args.text.read_bytes())
         subprocess.run(["cc", "-O2", Path(__file__).resolve().with_name("hyperscan_count.c"), "-o", "hyperscan", "-lhs"], cwd=folder, check=True)
