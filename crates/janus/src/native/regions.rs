@@ -1,7 +1,7 @@
 //! The loops and procedures that can be compiled, and when that pays.
 //!
 //! Sizes are counted in *parts*: nodes, operators and operands. Each time the interpreter starts a
-//! region, the region's size is added to its *heat*, which so estimates the time spent on it. The
+//! region, it adds the region's size to its *heat*. The heat thus estimates the time spent. The
 //! *price* estimates the time to compile the region and its callees, in the same unit. A region is
 //! compiled when its heat reaches its price.
 //!

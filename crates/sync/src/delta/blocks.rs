@@ -9,10 +9,10 @@
 //! blocks of 32     found  -      found  found     the gap is now 288..320
 //! ```
 //!
-//! The hashes are so short that some are found by chance. A block is *in line* if its source is as
-//! far from it as a neighbouring match's source is from that match. Chance had at most four such
-//! positions to try, so such a block is taken as it is. For any other, the receiver sends a second
-//! hash of what it found, and the sender gives a verdict.
+//! The hashes are so short that some are found by chance. A block is *in line* if it has moved just
+//! as far as a neighbouring match: both lie 10 bytes later in the old string, say. At most four
+//! positions are in line, so a chance hit there is unlikely, and the block is taken as it is. For
+//! any other, the receiver sends a second hash of what it found, and the sender gives a verdict.
 //!
 //! The invariant: both ends put the same blocks, hashes and verdicts through [`Found`], in the same
 //! order. So they accept the same blocks.

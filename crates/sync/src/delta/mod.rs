@@ -3,7 +3,7 @@
 //! The changed files, end to end, form one *new* string. The receiver's files that may resemble them
 //! form one *old* string. So round trips do not grow with the number of files, and text that moved
 //! from one file to another is found too. The aim is a [`Cover`] of the new string: *matches*, which
-//! the receiver matches from the old string, and *gaps*, which must be sent.
+//! the receiver copies from the old string, and *gaps*, which must be sent.
 //!
 //! ```text
 //! old     AAAA BBBB CCCC DDDD

@@ -1,6 +1,9 @@
 //! One fingerprint index over all relators. It finds every pattern that shares half of its letters
 //! or more with a text, without comparing the text with each pattern.
 //!
+//! Each relator plays both parts. It is the *text* when it is to be shortened, and a *pattern* when
+//! it may shorten another. Relators are cyclic, so a match may wrap round the end of either.
+//!
 //! # The idea
 //!
 //! The index holds a few evenly spaced substrings of each pattern, its *anchors*, and as many of

@@ -7,8 +7,9 @@
 //! rounded up, and dividing by 1000 only drops digits. Here the 1000 is a power of two, so large
 //! that the rounding cannot change the quotient of any `n` below 2^63.
 //!
-//! A reciprocal needs a dividend that is not negative. For a negative `a`, the complement `!a`,
-//! which is `-a - 1`, is not, and `!(!a / b)` is `a / b` rounded down: -8 / 7 is `!(7 / 7)`, or -2.
+//! A reciprocal needs a dividend that is not negative. So a negative `a` is replaced by its
+//! complement `!a`, which is `-a - 1`. Then `!(!a / b)` is `a / b` rounded down: -8 / 7 is
+//! `!(7 / 7)`, or -2.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I128;

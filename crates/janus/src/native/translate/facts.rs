@@ -1,8 +1,8 @@
 //! What has been worked out or checked on the only way to the code being written.
 //!
 //! Facts are about Cranelift's values, which never change, and not about variables: `i += 1` makes
-//! a new value. So a fact that holds at some place holds wherever every way leads through that
-//! place.
+//! a new value. So a fact that is learnt at one place also holds in all code that can be reached
+//! only through that place.
 //!
 //! | Kind of fact | Example | It saves |
 //! |---|---|---|

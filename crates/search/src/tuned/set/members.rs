@@ -5,8 +5,10 @@
 //! eight *classes*, each with one length to try. That *key length* is the length of the class's
 //! shortest pattern, and a pattern's *key* is its first so many bytes.
 //!
-//! With patterns of 3, 5, 9, 12 and 40 bytes, the key lengths are 3, 5, 9 and 40. The pattern of 12
-//! is in the third class. Each pattern is in exactly one: the last whose key it is long enough for.
+//! Each short length gets a class of its own, and a longer key serves patterns of under twice its
+//! length. So with patterns of 3, 5, 9, 12 and 40 bytes, the key lengths are 3, 5, 9 and 40. The
+//! pattern of 12 is in the third class. Each pattern is in exactly one class: the last whose key it
+//! is long enough for.
 //!
 //! A set of classes is a byte with a bit for each.
 
