@@ -171,6 +171,17 @@ impl Finder {
         Matches::new(&self.lanes, text)
     }
 
+    /// The number of matches in `text`. Where they are many, it is quicker than finding each.
+    ///
+    /// ```
+    /// assert_eq!(ravel_search::Finder::new("ana")?.count(b"banana"), 2);
+    /// # Ok::<(), ravel_search::BuildError>(())
+    /// ```
+    #[inline]
+    pub fn count(&self, text: &[u8]) -> usize {
+        self.lanes.iter().map(|lane| lane.count(text)).sum()
+    }
+
     /// Every match in a stream, in the order of [`find`](Self::find). Memory grows with the
     /// patterns only.
     ///

@@ -5,6 +5,8 @@
 //! cursor gives its matches by shift and then by pattern, which is what lets
 //! [`Matches`](crate::Matches) merge them.
 
+use ravel_fingerprint::interrupt::checkpoint_at;
+
 use crate::Match;
 use crate::case::Case;
 use crate::papers::{NaiveMachine, NaiveScan, Problem, RabinKarpMachine, RabinKarpScan};
@@ -35,6 +37,20 @@ pub enum Lane {
 }
 
 impl Lane {
+    #[inline]
+    pub fn count(&self, text: &[u8]) -> usize {
+        if let Self::Single(single) = self {
+            return single.count(text);
+        }
+        let (mut cursor, mut count) = (self.cursor(text), 0);
+        while cursor.next(0).is_some() {
+            // Any number of patterns may match at one shift.
+            checkpoint_at(count);
+            count += 1;
+        }
+        count
+    }
+
     #[inline(always)]
     pub fn cursor<'a>(&'a self, text: &'a [u8]) -> Cursor<'a> {
         let problem = |pattern: &'a Pattern, &case| Problem { text, pattern: &pattern.bytes, case };

@@ -55,6 +55,7 @@ fn check(Built { patterns, ignore_case, finders }: &Built, text: &[u8], skip: us
     for (builder, finder) in finders {
         let context = || format!("{builder:?} {patterns:?} in {}", text.escape_ascii());
         assert!(finder.find(text).eq(expected.iter().copied()), "{}", context());
+        assert_eq!(finder.count(text), expected.len(), "{}", context());
 
         let (mut matches, mut floor) = (finder.find(text), 0);
         for wanted in &expected {
@@ -136,6 +137,19 @@ fn random_and_nearly_periodic_cases() {
             &text,
             [2, 20, 300][seed as usize / 3 % 3],
         );
+    }
+}
+
+#[test]
+fn dense_matches_between_sparse_ones() {
+    let builders = tuned();
+    let dense = "aA`".repeat(15_000);
+    let text = [&dense, &*".".repeat(40_000), &dense[..150], &".".repeat(40_000), &dense].concat();
+    for len in [1, 3, 32, 33] {
+        for ignore_case in [false, true] {
+            let patterns = [dense.as_bytes()[..len].to_vec()];
+            check(&build(&builders, &patterns, ignore_case), text.as_bytes(), 1000);
+        }
     }
 }
 

@@ -17,6 +17,8 @@ use crate::vector::{BLOCK, Bytes, Kernel, Simd, Vectors};
 
 /// There is a kernel for each number of probes up to this.
 const MAX_PROBES: usize = 8;
+/// The longest pattern that [`CountBlocks`] takes.
+pub const MAX_COUNTED_LEN: usize = 32;
 /// A text with less than a block of shifts is copied and padded, if it is no longer than this.
 const PADDED_TEXT_LEN: usize = 2 * BLOCK;
 
@@ -115,6 +117,51 @@ impl Probes {
             };
         }
         by_count!(1 2 3 4 5 6 7 8)
+    }
+}
+
+/// Counts the matches in the first `blocks` blocks of shifts. It probes every byte of the pattern,
+/// so each candidate is a match, and the time does not depend on how many there are.
+pub struct CountBlocks<'a> {
+    pub pattern: &'a [u8],
+    pub case: Case,
+    pub text: &'a [u8],
+    pub blocks: usize,
+}
+
+impl Kernel for CountBlocks<'_> {
+    type Output = usize;
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) -> usize {
+        match self.case {
+            Case::Exact => self.count::<S, false>(simd),
+            Case::IgnoreAscii => self.count::<S, true>(simd),
+        }
+    }
+}
+
+impl CountBlocks<'_> {
+    #[inline(always)]
+    fn count<S: Simd, const BLURRED: bool>(self, simd: S) -> usize {
+        let Self { pattern, case, text, blocks } = self;
+        let mut wanted = [(simd.splat(0), simd.splat(0)); MAX_COUNTED_LEN];
+        let wanted = &mut wanted[..pattern.len()];
+        for (vectors, &byte) in wanted.iter_mut().zip(pattern) {
+            *vectors = (simd.splat(byte), simd.splat(case.blur_for(byte)));
+        }
+        let mut count = 0;
+        for block in 0..blocks {
+            let text = &text[block * BLOCK..][..BLOCK + pattern.len() - 1];
+            simd.prefetch_ahead(text);
+            let mut differences = simd.splat(0);
+            for (column, &(byte, blur)) in text.windows(BLOCK).zip(&*wanted) {
+                let column = if BLURRED { simd.load(column) | blur } else { simd.load(column) };
+                differences = differences | (column ^ byte);
+            }
+            count += differences.zero_mask().count_ones() as usize;
+        }
+        count
     }
 }
 

@@ -16,11 +16,11 @@
 
 use std::cmp::Reverse;
 
-use super::probes::{Candidates, Probes};
+use super::probes::{Candidates, CountBlocks, MAX_COUNTED_LEN, Probes};
 use crate::Match;
 use crate::case::Case;
 use crate::lane::Pattern;
-use crate::vector::Vectors;
+use crate::vector::{BLOCK, Vectors};
 
 /// The filter is reviewed after this many false candidates.
 const MISSES_PER_REVIEW: usize = 12;
@@ -32,6 +32,10 @@ const FIRST_PROBES: usize = 2;
 /// A text shorter than this ends before the filter has learnt, so it starts with more probes.
 const SHORT_TEXT_LEN: usize = 1024;
 const SHORT_TEXT_PROBES: usize = 4;
+/// A count asks after this many matches whether they are dense.
+const MATCHES_PER_REVIEW: usize = 32;
+/// If they are, it takes this many blocks without the filter.
+const DENSE_BLOCKS: usize = 512;
 
 #[derive(Debug)]
 pub struct Single {
@@ -67,6 +71,31 @@ impl Single {
             misses: 0,
             reviewed_at: 0,
         }
+    }
+
+    /// The number of matches. A match costs as much as a false candidate, so where they are dense
+    /// it is quicker to compare the whole pattern at every shift.
+    #[inline]
+    pub fn count(&self, text: &[u8]) -> usize {
+        let pattern = &*self.pattern.bytes;
+        let mut scan = self.scan(text);
+        let (mut count, mut floor, mut recent) = (0, 0, 0);
+        while let Some(found) = scan.next(floor) {
+            recent += 1;
+            if recent < MATCHES_PER_REVIEW {
+                continue;
+            }
+            let is_dense = pattern.len() <= MAX_COUNTED_LEN
+                && found.shift - floor < MATCHES_PER_REVIEW * BYTES_PER_MISS / pattern.len();
+            (count, floor, recent) = (count + recent, found.shift + 1, 0);
+            if is_dense {
+                let blocks = DENSE_BLOCKS.min((text.len() + 1 - pattern.len() - floor) / BLOCK);
+                let kernel = CountBlocks { pattern, case: self.case, text: &text[floor..], blocks };
+                count += self.vectors.run(kernel);
+                floor += blocks * BLOCK;
+            }
+        }
+        count + recent
     }
 }
 
