@@ -7,7 +7,7 @@ import codecs
 import operator
 import os
 import string
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -32,7 +32,7 @@ def read(given: Any, syntax: str | None) -> Reading:
         return _of_text(given, syntax)
     if isinstance(given, os.PathLike):
         return _of_file(os.fsdecode(given), syntax)
-    if isinstance(given, list | tuple):
+    if isinstance(given, list | tuple) and not _is_element(given):
         return _of_lists(given, syntax)
     if hasattr(given, "tolist"):
         return read(given.tolist(), syntax)
@@ -54,16 +54,50 @@ def read(given: Any, syntax: str | None) -> Reading:
 
 
 def _cure(given: object) -> str:
-    if hasattr(given, "fundamental_group"):
-        return "give its fundamental_group()"
+    if _is_element(given):
+        return "give (generators, relators)"
+    # SnapPy's manifolds, Regina's triangulations and links, and Spherogram's links.
+    for method in "fundamental_group", "group":
+        if callable(getattr(given, method, None)):
+            return f"give its {method}()"
+    if hasattr(given, "exterior"):
+        return "give its exterior().fundamental_group()"
     return "give text, Tietze lists, or a group of SnapPy, Regina, SymPy or Sage"
 
 
-def read_words(group: _native.Group, words: str | Iterable[str | Iterable[int]]) -> list[Any]:
-    """Tietze lists, from a text of words or from words that are each text or a Tietze list."""
+def listed(words: Any) -> str | list[Any]:
+    """A text as it is, or else a list of words. SymPy's word is a tuple, but not of words."""
+    if isinstance(words, str):
+        return words
+    return [words] if _is_element(words) else list(words)
+
+
+def _is_element(word: object) -> bool:
+    """Whether it is a word of SymPy, Regina or Sage."""
+    return type(word) not in (list, str) and any(hasattr(word, name) for name in ("array_form", "countTerms", "Tietze"))
+
+
+def _tietze_list(word: Any, places: Mapping[str, int]) -> list[int]:
+    """SymPy's and Sage's letters are known by their names, and Regina's by their numbers."""
+    if hasattr(word, "countTerms"):
+        return next(_multiplied_out([_regina_powers(word)]))
+    if hasattr(word, "Tietze"):
+        own_names = word.parent().variable_names()
+        named = [(own_names[abs(x) - 1], 1 if x > 0 else -1) for x in word.Tietze()]
+    else:
+        named = [(str(symbol), int(exponent)) for symbol, exponent in word.array_form]
+    for name, _ in named:
+        if name not in places:
+            raise ValueError(f"unknown generator `{name}`")
+    return next(_multiplied_out([[(places[name], exponent) for name, exponent in named]]))
+
+
+def read_words(group: _native.Group, words: object) -> list[Any]:
+    """Tietze lists, from a text of words or from words that are each text, a Tietze list or another system's."""
     if isinstance(words, str):
         return group.read_words(_clean(words))
-    given = list(words)
+    places = {name: place for place, name in enumerate(group.generators())}
+    given = [_tietze_list(word, places) if _is_element(word) else word for word in listed(words)]
     texts = [word.strip() or "1" for word in given if isinstance(word, str)]
     # In brackets, no text runs on into the next.
     lists = group.read_words("\n".join(f"({text})" for text in texts)) if texts else []
@@ -121,7 +155,8 @@ def _of_lists(given: Sequence[Any], syntax: str | None) -> Reading:
     try:
         rank = max((abs(operator.index(x)) for word in given for x in word), default=0)
     except TypeError:
-        raise TypeError("a list of relators has Tietze lists, such as [[1, 1], [1, 2, -1, -2]], or texts") from None
+        fault = "a list of relators has Tietze lists, such as [[1, 1], [1, 2, -1, -2]], or texts"
+        raise TypeError(f"{fault}; give other words as (generators, relators)") from None
     note = "the generators were taken to end with the last one in a relator; give (generators, relators) to say"
     return Reading(_native.Group(_letters(rank), given), [note])
 
@@ -131,7 +166,8 @@ def _declares_generators(first: Any, second: Any) -> bool:
     if not isinstance(second, Iterable):
         return False
     if isinstance(first, Iterable):
-        return isinstance(first, str) or any(isinstance(name, str) for name in first) or first == second == []
+        is_named = any(isinstance(name, str) or _is_element(name) for name in first)
+        return isinstance(first, str) or is_named or first == second == []
     return hasattr(first, "__index__")
 
 
@@ -142,7 +178,7 @@ def _of_pair(generators: Any, relators: Any) -> Reading:
 
 def names_in(names: str | Iterable[object]) -> list[str]:
     """A text has names between commas or blanks. SymPy's and Sage's generators print as their names."""
-    return names.replace(",", " ").split() if isinstance(names, str) else [str(name) for name in names]
+    return names.replace(",", " ").split() if isinstance(names, str) else [str(name) for name in listed(names)]
 
 
 def _letters(count: int, prefix: str = "x", first: int = 1) -> list[str]:
@@ -154,21 +190,23 @@ def _letters(count: int, prefix: str = "x", first: int = 1) -> list[str]:
 
 
 def _of_regina(given: Any) -> Reading:
-    relations = (given.relation(index).terms() for index in range(given.countRelations()))
-    powers = [[(term.generator, term.exponent) for term in terms] for terms in relations]
-    return _of_powers(_letters(given.countGenerators(), "g", 0), powers)
+    powers = [_regina_powers(given.relation(index)) for index in range(given.countRelations())]
+    return Reading(_native.Group(_letters(given.countGenerators(), "g", 0), _multiplied_out(powers)))
+
+
+def _regina_powers(word: Any) -> list[tuple[int, int]]:
+    return [(term.generator, term.exponent) for term in word.terms()]
 
 
 def _of_sympy(given: Any) -> Reading:
     symbols = [generator.array_form[0][0] for generator in given.generators]
     places = {symbol: place for place, symbol in enumerate(symbols)}
     powers = [[(places[symbol], int(exponent)) for symbol, exponent in word.array_form] for word in given.relators]
-    return _of_powers([str(symbol) for symbol in symbols], powers)
+    return Reading(_native.Group([str(symbol) for symbol in symbols], _multiplied_out(powers)))
 
 
-def _of_powers(names: list[str], relators: list[list[tuple[int, int]]]) -> Reading:
+def _multiplied_out(words: list[list[tuple[int, int]]]) -> Iterator[list[int]]:
     """Each power is a generator's index from 0, and an exponent."""
-    if sum(abs(exponent) for word in relators for _, exponent in word) > _native.MAX_LETTERS:
+    if sum(abs(exponent) for word in words for _, exponent in word) > _native.MAX_LETTERS:
         raise ValueError(f"multiplied out, this passes the limit of {_native.MAX_LETTERS} letters")
-    words = ([g + 1 if n > 0 else -g - 1 for g, n in word for _ in range(abs(n))] for word in relators)
-    return Reading(_native.Group(names, words))
+    return ([g + 1 if n > 0 else -g - 1 for g, n in word for _ in range(abs(n))] for word in words)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from . import _native
 from ._errors import RavelWarning, thread_count, whole
-from ._sources import Source, is_record, is_seq, letters_of, source_of
+from ._sources import Source, is_record, is_seq, is_series, letters_of, refuse_frame, source_of
 
 STRAY_IN_PATTERN = re.compile(r"[^A-Za-z*-]")
 
@@ -62,10 +62,11 @@ def locate(
     `pandas.DataFrame` takes the rows as they are. At the end, warnings tell of sites that may have been missed.
 
     Args:
-        patterns: A `str`, `bytes`, `Seq` or `SeqRecord`; a collection of those; or a dict of them by name.
-        path_or_sequence: A FASTA or FASTQ file, compressed or not, as a path or open; a sequence; a collection
-            of `SeqRecord`s; or a dict of sequences by name. A `str` of capitals and of `acgtun` is a sequence,
-            and so is one too long for a file's name. Any other is a path.
+        patterns: A `str`, `bytes`, `Seq` or `SeqRecord`; a collection of those; or a dict or `Series` by name.
+        path_or_sequence: A FASTA or FASTQ file, compressed or not, as a path or open; the text of one; a sequence;
+            a collection of `SeqRecord`s or of `(name, sequence)`; or a dict or `Series` of sequences by name.
+            A `str` of capitals and of `acgtun` is a sequence, and so is one too long for a file's name.
+            Any other of one line is a path.
         degenerate: Let an IUPAC code such as R or N match its bases, and U match T.
         mismatches: Let up to this many letters differ. None may be added or missing.
         ignore_case: Let upper and lower case match each other, as a soft-masked genome needs.
@@ -88,8 +89,12 @@ def locate(
 
 def _named(patterns: Any) -> Iterable[tuple[object, object]]:
     """Each pattern after its name, or after `None`."""
+    refuse_frame(patterns)
     if isinstance(patterns, Mapping):
         return patterns.items()
+    if is_series(patterns):
+        # The default labels only number the rows.
+        return ((label if isinstance(label, str) else None, pattern) for label, pattern in patterns.items())
     is_one = isinstance(patterns, str | bytes | bytearray | memoryview) or is_seq(patterns) or is_record(patterns)
     each = [patterns] if is_one or not isinstance(patterns, Iterable) else patterns
     return ((pattern.id if is_record(pattern) else None, pattern) for pattern in each)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypedDict, Unpack
 
 from . import _native
 from ._errors import RavelWarning, thread_count, whole
-from ._groups import Reading, names_in, read, read_words
+from ._groups import Reading, listed, names_in, read, read_words
 from ._presentation import Presentation, Words
 
 
@@ -80,7 +80,7 @@ class Options(TypedDict, total=False):
     eliminate: str | Iterable[object]
     new_generators: bool | None
     renumber: bool
-    carry: str | Iterable[str | Iterable[int]]
+    carry: str | Iterable[object]
     effort: int
     seed: int
     max_length: int | None
@@ -106,7 +106,7 @@ class Settings:
         eliminate: str | Iterable[object] = (),
         new_generators: bool | None = None,
         renumber: bool = False,
-        carry: str | Iterable[str | Iterable[int]] = (),
+        carry: str | Iterable[object] = (),
         effort: int = 0,
         seed: int = 0,
         max_length: int | None = None,
@@ -117,7 +117,7 @@ class Settings:
         self.syntax, self.renumber, self.certificate = syntax, bool(renumber), bool(certificate)
         self.keep, self.eliminate = names_in(keep), names_in(eliminate)
         self.new_generators = not self.keep if new_generators is None else bool(new_generators)
-        self.carry = carry if isinstance(carry, str) else list(carry)
+        self.carry = listed(carry)
         self.effort, self.seed = whole("effort", effort, 0, 2**32 - 1), whole("seed", seed)
         self.max_length = None if max_length is None else whole("max_length", max_length)
         self.time_limit = None if time_limit is None else float(time_limit)
@@ -156,7 +156,7 @@ def simplify(
     eliminate: str | Iterable[object] = (),
     new_generators: bool | None = None,
     renumber: bool = False,
-    carry: str | Iterable[str | Iterable[int]] = (),
+    carry: str | Iterable[object] = (),
     effort: int = 0,
     seed: int = 0,
     max_length: int | None = None,
@@ -176,7 +176,8 @@ def simplify(
         new_generators: Whether the result may have generators that the input does not, named t1, t2, ...
             By default it may, unless `keep` names some.
         renumber: Name the result's generators a, b, c, ..., or x1, x2, ... if there are more than 26.
-        carry: Words in the input's generators, to be rewritten as `Simplified.carried`.
+        carry: Words in the input's generators, to be rewritten as `Simplified.carried`. Each is text, a Tietze
+            list, or a word of Regina, SymPy or Sage.
         effort: How many more restarts to make, on all cores. They may bring in new generators.
         seed: The seed of every random choice.
         max_length: No elimination takes the total length of the relators above this.
@@ -239,6 +240,9 @@ def verify(group: object, certificate: str, *, syntax: str | None = None) -> Pre
     >>> ravel.verify(result.original, result.certificate) == result
     True
     """
+    if not isinstance(certificate, str):
+        cure = "give the `certificate` of a result that was made without certificate=False"
+        raise TypeError(f"a certificate is a str, not {type(certificate).__name__}; {cure}")
     reading = read(group, syntax)
     for note in reading.notes:
         warnings.warn(note, RavelWarning, stacklevel=2)

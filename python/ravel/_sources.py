@@ -50,6 +50,8 @@ class Sequences(Source):
 
 
 def source_of(given: Any) -> Source:
+    if _is_file_content(given):
+        return Source("the text", pieces=_slices(given))
     if isinstance(given, os.PathLike) or isinstance(given, str) and not _is_sequence(given):
         return _file(given)
     if is_record(given):
@@ -58,7 +60,8 @@ def source_of(given: Any) -> Source:
         return Sequences([("", given)], "the sequence")
     if hasattr(given, "read"):
         return Source(str(getattr(given, "name", "the file")), pieces=_contents(given))
-    if isinstance(given, Mapping):
+    refuse_frame(given)
+    if isinstance(given, Mapping) or is_series(given):
         return Sequences(given.items())
     if isinstance(given, Iterable):
         return Sequences(map(_named_record, given))
@@ -73,6 +76,18 @@ def is_seq(given: object) -> bool:
 def is_record(given: object) -> bool:
     """Whether it is like Biopython's `SeqRecord`."""
     return hasattr(type(given), "seq") and hasattr(given, "id")
+
+
+def is_series(given: object) -> bool:
+    """Whether it is like a `Series` of pandas."""
+    return hasattr(type(given), "iloc") and hasattr(type(given), "dtype")
+
+
+def refuse_frame(given: object) -> None:
+    """A data frame iterates over the names of its columns."""
+    if hasattr(type(given), "columns"):
+        cure = 'give one column, such as frame.set_index("name")["sequence"]'
+        raise TypeError(f"a {type(given).__name__} is ambiguous here; {cure}")
 
 
 def letters_of(given: Any) -> Any:
@@ -92,6 +107,22 @@ def _is_bytes_like(given: Any) -> bool:
         return False
 
 
+def _is_file_content(given: Any) -> bool:
+    """Whether it is FASTA or FASTQ itself. No sequence starts so, and a file's name has no line break."""
+    if isinstance(given, str):
+        return given.startswith((">", "@")) and "\n" in given
+    return _is_bytes_like(given) and bytes(memoryview(given)[:1]) in (b">", b"@")
+
+
+def _slices(content: Any) -> Iterator[bytes]:
+    whole = content if isinstance(content, str) else memoryview(content)
+    return (_as_bytes(whole[start : start + PIECE_BYTES]) for start in range(0, len(whole), PIECE_BYTES))
+
+
+def _as_bytes(piece: Any) -> bytes:
+    return piece.encode(errors="surrogateescape") if isinstance(piece, str) else bytes(piece)
+
+
 def _is_sequence(text: str) -> bool:
     """Whether a `str` is a sequence and not a path. One that may be either is refused."""
     if len(text) > MAX_NAME_LEN:
@@ -109,7 +140,7 @@ def _file(given: "str | os.PathLike[Any]") -> Source:
         os.stat(name)
     except FileNotFoundError as error:
         if isinstance(given, str) and os.sep not in name:
-            error.add_note("if this is a sequence, give it as bytes or as a Seq; if it is FASTA, in an io.StringIO")
+            error.add_note("if this is a sequence, give it as bytes or as a Seq")
         raise
     if os.path.isdir(name):
         raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), name)
@@ -119,13 +150,17 @@ def _file(given: "str | os.PathLike[Any]") -> Source:
 
 def _contents(file: Any) -> Iterator[bytes]:
     while piece := file.read(PIECE_BYTES):
-        yield piece.encode(errors="surrogateescape") if isinstance(piece, str) else bytes(piece)
+        yield _as_bytes(piece)
 
 
 def _named_record(record: Any) -> tuple[object, object]:
+    if isinstance(record, tuple) and len(record) == 2:
+        return record
     if not is_record(record):
-        cure = "give sequences as a dict by name, and files one at a time"
-        raise TypeError(f"a collection to search has SeqRecords, not {type(record).__name__}; {cure}")
+        cure = "give bare sequences as enumerate(sequences), and files one at a time"
+        raise TypeError(
+            f"a collection to search has SeqRecords or (name, sequence), not {type(record).__name__}; {cure}"
+        )
     return record.id, record
 
 

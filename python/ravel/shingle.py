@@ -130,6 +130,9 @@ def _coded(given: object) -> _Coded:
     if is_seq(string):
         return _Coded(string, type(string))
     if not isinstance(string, str):
+        # Each byte of a wider item would be taken for a letter.
+        if getattr(string, "itemsize", 1) != 1:
+            raise TypeError('the items of an array must be one byte each; convert it with astype("uint8") or "".join')
         return _Coded(string, bytes)
     if string.isascii():
         return _Coded(string, bytes.decode)

@@ -5,11 +5,11 @@ use std::ops::Range;
 use pyo3::exceptions::{PyMemoryError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyList, PyString, PyTuple, PyType};
-use ravel_fingerprint::interrupt::{checkpoint, checkpoint_at};
+use ravel_fingerprint::interrupt::checkpoint;
 use ravel_search::{Match, Matches};
 
 use crate::text::{Kind, Offsets, Text, is_one_string};
-use crate::{lists, value_error, watch};
+use crate::{lists, refuse_keyed, value_error, watch};
 
 const PICKLE_VERSION: u32 = 1;
 /// Up to this many bytes are searched, or made into a finder, with the lock held.
@@ -45,7 +45,10 @@ impl Finder {
         let py = patterns.py();
         let given = match is_one_string(patterns)? {
             true => PyTuple::new(py, [patterns])?,
-            false => py.get_type::<PyTuple>().call1((patterns,))?.cast_into()?,
+            false => {
+                refuse_keyed(patterns, "give its keys(), its values() or one column")?;
+                py.get_type::<PyTuple>().call1((patterns,))?.cast_into()?
+            }
         };
         let mut texts = with_room(given.len())?;
         for (index, pattern) in given.iter().enumerate() {
@@ -85,14 +88,15 @@ impl Finder {
         let (text, finder) = (self.searcher.text(data)?, &self.searcher.finder);
         let bytes = text.bytes();
         if bytes.len() <= SHORT_BYTES {
+            if bytes.len().saturating_mul(finder.pattern_lengths().len()) <= BATCH {
+                return watch::guard(|| finder.count(bytes));
+            }
             let count = watch::guard(|| finder.find(bytes).by_ref().take(BATCH).count())?;
             if count < BATCH {
                 return Ok(count);
             }
         }
-        watch::run(data.py(), || {
-            (0..).zip(Windowed::new(finder, bytes)).map(|(n, _)| checkpoint_at(n)).count()
-        })
+        watch::run(data.py(), || count_by_windows(finder, bytes))
     }
 
     /// The first match, as `(shift, index of the pattern)`, or `None`. The search ends there.
@@ -244,6 +248,18 @@ impl Searcher {
             py.check_signals()?;
         }
     }
+}
+
+/// The number of matches, with a checkpoint between windows.
+fn count_by_windows(finder: &ravel_search::Finder, text: &[u8]) -> usize {
+    let window_len = WINDOW_BYTES.max(finder.overlap());
+    let count_from = |start: usize| {
+        checkpoint();
+        let extended = &text[start..text.len().min(start + window_len + finder.overlap())];
+        // A shorter pattern may fit in the extension, which is the next window's.
+        finder.count(extended) - finder.count(extended.get(window_len..).unwrap_or_default())
+    };
+    (0..text.len()).step_by(window_len).map(count_from).sum()
 }
 
 /// The matches in a text, found a window at a time with a checkpoint between.

@@ -14,11 +14,25 @@ mod watch;
 
 use std::fmt::Display;
 
-use pyo3::exceptions::PyValueError;
+use pyo3::exceptions::{PyTypeError, PyValueError};
+use pyo3::intern;
 use pyo3::prelude::*;
+use pyo3::types::{PyList, PyMapping, PyTuple};
 
 fn value_error(error: impl Display) -> PyErr {
     PyValueError::new_err(error.to_string())
+}
+
+/// A dict or a data frame iterates over its keys, which may not be what the user means.
+fn refuse_keyed(items: &Bound<PyAny>, cure: &str) -> PyResult<()> {
+    if items.is_instance_of::<PyList>() || items.is_instance_of::<PyTuple>() {
+        return Ok(());
+    }
+    let kind = items.get_type();
+    if items.cast::<PyMapping>().is_ok() || kind.hasattr(intern!(items.py(), "columns"))? {
+        return Err(PyTypeError::new_err(format!("a {} is ambiguous here; {cure}", kind.name()?)));
+    }
+    Ok(())
 }
 
 #[pymodule]

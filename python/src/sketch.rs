@@ -9,7 +9,7 @@ use ravel_fingerprint::interrupt::checkpoint;
 use ravel_sketch::Error;
 
 use crate::text::Text;
-use crate::{value_error, watch};
+use crate::{refuse_keyed, value_error, watch};
 
 pyo3::import_exception!(ravel._errors, CapacityError);
 
@@ -24,6 +24,7 @@ const SHORT_WORK: usize = 1 << 15;
 /// merging their sketches, which cancels what they share, and decoding what is left. Elements are
 /// below `2**bits`, where `bits` is 32 to 64. Sketches that are to meet need the same `bits` and
 /// `seed`. `a - b` is a merged copy, and `a + b` is the sketch of both multisets together.
+/// The capacity is at most 8189.
 ///
 /// >>> ours, theirs = ravel.Sketch(10), ravel.Sketch(10)
 /// >>> ours.update(range(1000))
@@ -86,6 +87,7 @@ impl Sketch {
     /// Adds each of `elements`. After an error or Ctrl-C, none has been added.
     #[pyo3(signature = (elements, /))]
     fn update(&self, elements: &Bound<PyAny>) -> PyResult<()> {
+        refuse_keyed(elements, "give its keys(), a Counter's elements() or one column")?;
         let (py, mut elements) = (elements.py(), elements.try_iter()?);
         // Any sketch less itself is empty.
         let mut added = self.snapshot();

@@ -7,6 +7,7 @@ import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy
+import pandas
 import pytest
 from Bio.Seq import MutableSeq, Seq
 from Bio.SeqRecord import SeqRecord
@@ -93,9 +94,10 @@ def test_biopython():
 
 
 def test_forms_of_patterns():
-    for patterns in ["an", "na"], iter(["an", "na"]), numpy.array(["an", "na"]), {"an": 1, "na": 2}, [Seq("an"), "na"]:
+    for patterns in ["an", "na"], iter(["an", "na"]), numpy.array(["an", "na"]), [Seq("an"), "na"]:
         assert ravel.Finder(patterns).patterns == ("an", "na")
     assert ravel.Finder(numpy.array([b"a", b"na"])).patterns == (b"a", b"na")
+    assert ravel.Finder(pandas.Series(["an"])).patterns == ravel.Finder({"an": 1}.keys()).patterns == ("an",)
     assert ravel.Finder("an").patterns == ("an",)
     changing = bytearray(b"an")
     finder = ravel.Finder(changing)
@@ -108,6 +110,8 @@ def test_forms_of_patterns():
     [
         (["a", ""], "a", ValueError, "a pattern is empty"),
         (["a", b"b"], "a", TypeError, "all str or all bytes"),
+        ({"EcoRI": "GAATTC"}, "a", TypeError, "a dict is ambiguous"),
+        (pandas.DataFrame({"word": ["a"]}), "a", TypeError, "a DataFrame is ambiguous"),
         ([1], "a", TypeError, "a pattern must be a str.*not int"),
         ("a", b"a", TypeError, "cannot search bytes for a str"),
         (b"a", "a", TypeError, "cannot search a str for bytes"),

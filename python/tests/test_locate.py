@@ -54,6 +54,10 @@ def test_every_form_of_source_gives_the_same_rows(genome, tmp_path):
             raw,
             unpacked,
             io.BytesIO(genome.read_text().replace("\n", "\r\n").encode("utf-16")),
+            genome.read_text(),
+            genome.read_bytes(),
+            pandas.Series({record.id: str(record.seq) for record in SeqIO.parse(genome, "fasta")}),
+            ((record.id, record.seq) for record in SeqIO.parse(genome, "fasta")),
             SeqIO.parse(genome, "fasta"),
             SeqIO.to_dict(SeqIO.parse(genome, "fasta")),
             {record.id: str(record.seq) for record in SeqIO.parse(genome, "fasta")},
@@ -75,6 +79,16 @@ def test_names():
     for patterns in {"p 1": b"GAT"}, SeqRecord(Seq("GAT"), id="p 1"), [SeqRecord(Seq("GAT"), id="p 1")]:
         assert list(ravel.locate(patterns, record)) == [("my é record", 1, 4, "p 1", "+", 0, "GAT")]
     assert list(ravel.locate([], record)) == list(ravel.locate("A", [])) == list(ravel.locate("A", "")) == []
+
+
+def test_columns_of_pandas():
+    frame = pandas.DataFrame({"name": ["x"], "seq": ["GAT"]})
+    named = frame.set_index("name").seq
+    assert list(ravel.locate(named, named)) == [("x", 0, 3, "x", "+", 0, "GAT")]
+    assert list(ravel.locate(frame.seq, frame.seq)) == [("0", 0, 3, "GAT", "+", 0, "GAT")]
+    for arguments in (frame, "GAT"), ("GAT", frame):
+        with pytest.raises(TypeError, match="give one column"):
+            ravel.locate(*arguments)
 
 
 def test_pandas_and_pickle_take_the_rows():

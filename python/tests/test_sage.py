@@ -20,9 +20,9 @@ def test_round_trip():
     free = FreeGroup("a, b, c")
     a, b, c = free.gens()
     group = free / [a**2, b**3, a * b / c, c**5]
-    result = ravel.simplify(group, keep=[a, b], seed=Integer(1), carry=[c.Tietze()])
+    result = ravel.simplify(group, keep=[a, b], seed=Integer(1), carry=[c.Tietze(), c**-1, group.gen(0)])
     assert result.original.to_sage().relations() == group.relations()
-    assert (result.to_sage().order(), result.carried) == (60, [[1, 2]])
+    assert (result.to_sage().order(), result.carried) == (60, [[1, 2], [-2, 1], [1]])
     assert latex(result).startswith(r"\langle a, b \mid")
     assert ravel.simplify(free).size == (3, 0, 0)
     assert ravel.simplify((Integer(1), [[Integer(1)]])).to_sage().ngens() == 0

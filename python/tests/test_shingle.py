@@ -1,3 +1,4 @@
+import array
 import itertools
 import json
 import math
@@ -65,6 +66,8 @@ def test_bad_input(function):
         function("abc", 0)
     with pytest.raises(ValueError, match="256 different characters"):
         function("".join(map(chr, range(300))))
+    with pytest.raises(TypeError, match="one byte each"):
+        function(array.array("q", [1, 2, 1, 3, 1]))
     with pytest.raises(TypeError, match="not int"):
         function(5)
 

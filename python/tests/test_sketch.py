@@ -61,7 +61,8 @@ def test_copies_are_apart():
     [
         (lambda: sketch_of(range(21)).decode(), ravel.CapacityError, "capacity of 20"),
         (lambda: (sketch_of(range(15)) - sketch_of(range(15, 30))).decode(), ravel.CapacityError, "capacity of 20"),
-        (lambda: ravel.Sketch(10**12), ValueError, "above the limit"),
+        (lambda: ravel.Sketch(10**12), ValueError, "above the limit of 8189"),
+        (lambda: sketch_of(Counter([5, 5])), TypeError, "a Counter is ambiguous"),
         (lambda: ravel.Sketch(1, bits=8), ValueError, "32 to 64"),
         (lambda: ravel.Sketch(1).merge(ravel.Sketch(1, seed=1)), ValueError, "differ"),
         (lambda: ravel.Sketch.from_bytes(sketch_of([]).to_bytes()[:-1]), ValueError, "damaged"),

@@ -93,6 +93,31 @@ def test_sympy_round_trip():
     assert ravel.simplify("< a | a >").to_sympy().generators == ()
 
 
+def test_sympy_words():
+    free, x, y = free_group("x, y")
+    relators = [x**2, y**3]
+    result = ravel.simplify(FpGroup(free, relators), keep=[x, y], carry=[x * y**-1, free.identity])
+    assert result.carried == [[1, -2], []]
+    assert ravel.simplify((free.generators, relators)) == result
+    assert ravel.simplify("< y, x | x*y^2 >", keep=y, carry=x).carried == [[-1, -1]]
+    with pytest.raises(ValueError, match="unknown generator `y`"):
+        ravel.simplify("< x | >", carry=[y])
+
+
+def test_regina_words():
+    word = regina.GroupExpression("a b^-2")
+    assert ravel.simplify(regina.GroupPresentation(2), carry=[word]).carried == [[1, -2, -2]]
+
+
+def test_errors_tell_how_to_get_a_group_or_a_certificate():
+    with pytest.raises(TypeError, match=r"its group\(\)"):
+        ravel.simplify(regina.Example3.poincare())
+    with pytest.raises(TypeError, match="its exterior"):
+        ravel.simplify(snappy.Link("4_1"))
+    with pytest.raises(TypeError, match="give the `certificate`"):
+        ravel.verify("< a | >", ravel.simplify("< a | >"))
+
+
 def test_a_huge_power_is_refused():
     group = regina.GroupPresentation(1)
     group.addRelation(regina.GroupExpression(0, 10**15))
