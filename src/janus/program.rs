@@ -55,19 +55,29 @@ pub struct Loaded {
 }
 
 /// Jana writes `-m16` and `-p7`, and a bare `-m` may stand before the file. Clap can tell the two
-/// apart only by an equals sign, so this puts one in.
+/// apart only by an equals sign, so this puts one in. It does so for `-m 16` too, unless there is a
+/// file of that name.
 pub fn with_equals_signs(mut words: Vec<std::ffi::OsString>) -> Vec<std::ffi::OsString> {
-    if words.get(1).is_some_and(|command| command == "janus")
-        && words.get(2).is_some_and(|command| command != "match")
-    {
-        for word in words.iter_mut().take_while(|word| *word != "--") {
-            if let Some((flag @ ("-m" | "-p"), digits)) =
-                word.to_str().and_then(|word| word.split_at_checked(2))
-                && digits.parse::<u64>().is_ok()
-            {
-                *word = format!("{flag}={digits}").into();
-            }
+    if !matches!(&words[..], [_, command, task, ..] if command == "janus" && task != "match") {
+        return words;
+    }
+    let is_number = |digits: &&str| digits.parse::<u64>().is_ok();
+    let mut at = 0;
+    while let Some(word) = words.get(at).filter(|word| *word != "--") {
+        let word = word.to_str().unwrap_or_default();
+        let next = words.get(at + 1).and_then(|next| next.to_str());
+        if let Some((flag @ ("-m" | "-p"), digits)) = word.split_at_checked(2)
+            && is_number(&digits)
+        {
+            words[at] = format!("{flag}={digits}").into();
+        } else if matches!(word, "-m" | "--bits" | "-p" | "--prime")
+            && let Some(digits) = next.filter(is_number)
+            && !Path::new(digits).exists()
+        {
+            words[at] = format!("{word}={digits}").into();
+            words.remove(at + 1);
         }
+        at += 1;
     }
     words
 }

@@ -11,9 +11,14 @@ use crate::shell::exit::Outcome;
 use crate::shell::source::Source;
 use crate::shell::{input, output, text};
 
+const INVERT_EXAMPLES: &str = "\
+Examples:
+  ravel janus invert fib.ja > unfib.ja
+  ravel janus run fib.ja | ravel janus run --store - unfib.ja";
+
 /// Print the inverse program, which undoes the given one
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  ravel janus invert fib.ja > unfib.ja")]
+#[command(after_help = INVERT_EXAMPLES)]
 pub struct InvertArgs {
     /// The program, or - for stdin
     file: PathBuf,

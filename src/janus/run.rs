@@ -19,7 +19,7 @@ const OUTPUT_BUFFER: usize = 1 << 16;
 const EXAMPLES: &str = "\
 Examples:
   ravel janus run --set n=30 fib.ja
-  ravel janus run --call sort --set 'a={3, 1, 2}' sort.ja helpers.ja
+  ravel janus run --call reverse --set 'a={3, 1, 2}' lists.ja helpers.ja
   ravel janus run fib.ja | ravel janus run --backward --store - fib.ja";
 
 /// Run a program; print its output, then the final values of its variables

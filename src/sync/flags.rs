@@ -137,9 +137,9 @@ pub const GROUPS: &[(&str, &[Flag])] = &[
     (
         "Deleting",
         flags! {
-            "delete" => Switch(Choices::delete), "Delete what the source lacks. This comes last unless the disk is short, and not after an error";
+            "delete" => Switch(Choices::delete), "Delete what the source lacks. This comes last unless the disk lacks room, and not after an error";
             "delete-before" => Once(|c| c.delete_at(true)), "Delete before contents are fetched; --delete-during is the same";
-            "delete-after" => Once(|c| c.delete_at(false)), "Delete last, even if the disk is short";
+            "delete-after" => Once(|c| c.delete_at(false)), "Delete last, even if the disk lacks room";
             "delete-excluded" => delete_excluded, "Delete what the rules exclude, too";
             "max-delete" => set("N", options.max_delete = |v| count(v, Some(0))), "Delete no more than N entries";
             "force" => force, "Without --delete, still delete a directory that is in the way of a file";

@@ -193,6 +193,7 @@ fn flags_change_the_run() {
     let source = "procedure main() int x = 100  stack s  int a[2]  x += 100  print(\"hi\")";
     let run = |flags: &[&str]| ravel(&[&["janus", "run"], flags, &["-"]].concat(), source);
     assert!(run(&["-m8"]).1.ends_with("x = -56\n") && run(&["-p7"]).1.ends_with("x = 4\n"));
+    assert_eq!((run(&["--bits", "8"]), run(&["-p", "7"])), (run(&["-m8"]), run(&["-p7"])));
     assert!(run(&["-m", "--set", "x=2147483647"]).1.ends_with("x = -2147483549\n"));
     assert_eq!(
         run(&["--json", "--set", "x=100000000000000000000", "--set", "s=<2,1]"]).1,

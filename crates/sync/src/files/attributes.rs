@@ -281,7 +281,9 @@ fn as_runnable(mode: u32, source: u32) -> u32 {
 pub fn umask() -> u32 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let digits = status.lines().find_map(|line| line.strip_prefix("Umask:"));
-    digits.and_then(|digits| u32::from_str_radix(digits.trim(), 8).ok()).unwrap_or_else(umask_by_changing_it)
+    digits
+        .and_then(|digits| u32::from_str_radix(digits.trim(), 8).ok())
+        .unwrap_or_else(umask_by_changing_it)
 }
 
 /// A file that another thread makes meanwhile may be too private, but never too open.
